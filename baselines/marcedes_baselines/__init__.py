@@ -1,0 +1,32 @@
+"""Adapters for the methods that we compare against, and the check for your own."""
+
+from marcedes_baselines._boss import BOSS
+from marcedes_baselines._contract import check_method
+from marcedes_baselines._direct_lingam import DirectLiNGAM
+from marcedes_baselines._empty import Empty
+from marcedes_baselines._flop import FLOP
+from marcedes_baselines._ges import GES
+from marcedes_baselines._golem import Golem, GolemEV
+from marcedes_baselines._ica_lingam import ICALiNGAM
+from marcedes_baselines._pc import PC
+from marcedes_baselines._protocol import ContractError, NotApplicable
+from marcedes_baselines._sortnregress import R2Sortnregress, VarSortnregress
+from marcedes_baselines._tl import TL
+
+__all__ = [
+    "BOSS",
+    "FLOP",
+    "GES",
+    "PC",
+    "TL",
+    "ContractError",
+    "DirectLiNGAM",
+    "Empty",
+    "Golem",
+    "GolemEV",
+    "ICALiNGAM",
+    "NotApplicable",
+    "R2Sortnregress",
+    "VarSortnregress",
+    "check_method",
+]

@@ -1,0 +1,143 @@
+"""GOLEM (Ng, Ghassami and Zhang, 2020): a Gaussian likelihood with a soft DAG penalty."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from marcedes._compile import kernel
+from marcedes._graph import is_acyclic
+from marcedes._matrix_functions import identity_minus, refresh_cycles, refresh_inverse
+from marcedes._parallel import single_threaded_blas
+from marcedes._validation import check_number, check_table
+
+_STEPS_BETWEEN_CHECKS = 1000
+
+
+@dataclass
+class GolemEV:
+    """GOLEM under equal noise variances."""
+
+    lambda_ev: float = 0.02
+    lambda_dag: float = 5.0
+    learning_rate: float = 0.001
+    max_iter: int = 30_000
+    tol: float = 0.01
+    threshold: float = 0.3
+    inverse_every: int = 2
+    exponential_every: int = 20
+
+    def _check_settings(self) -> None:
+        for name, value in vars(self).items():
+            if not name.endswith("_"):
+                is_count = name in ("max_iter", "inverse_every", "exponential_every")
+                check_number(name, value, int(is_count), whole=is_count)
+
+    def _stages(self) -> list[tuple[bool, float]]:
+        return [(True, self.lambda_ev)]
+
+    def fit(self, X: Any) -> Self:
+        self._check_settings()
+        covariance = np.cov(check_table(X)[0], rowvar=False, bias=True)
+        # A common factor changes no gradient, and keeps float32 in range.
+        covariance = (covariance / np.median(np.diag(covariance))).astype(np.float32)
+        weights = np.zeros_like(covariance)
+        with single_threaded_blas():
+            for equal_variances, sparsity in self._stages():
+                self._minimise(weights, covariance, equal_variances, sparsity)
+        self.weights_ = prune(weights.astype(float), self.threshold)
+        return self
+
+    def _minimise(
+        self, weights: np.ndarray, covariance: np.ndarray, equal_variances: bool, sparsity: float
+    ) -> None:
+        moments = np.zeros((2, *weights.shape), weights.dtype)
+        rates = float(sparsity), float(self.lambda_dag), float(self.learning_rate)
+        refresh = self.inverse_every, self.exponential_every
+        for done in range(0, self.max_iter, _STEPS_BETWEEN_CHECKS):
+            before = weights.copy()
+            steps = done, min(done + _STEPS_BETWEEN_CHECKS, self.max_iter)
+            _adam_steps(weights, moments, covariance, equal_variances, *rates, *steps, *refresh)
+            if not np.isfinite(weights).all():
+                raise FloatingPointError("GOLEM's weights are no longer finite.")
+            if np.abs(weights - before).max() < self.tol:
+                return
+
+
+@dataclass
+class Golem(GolemEV):
+    """GOLEM under unequal noise variances, started from the equal-variance fit."""
+
+    lambda_nv: float = 0.002
+
+    def _stages(self) -> list[tuple[bool, float]]:
+        return [(True, self.lambda_ev), (False, self.lambda_nv)]
+
+
+def prune(weights: np.ndarray, threshold: float) -> np.ndarray:
+    """Threshold, then drop the weakest edges, on a cycle or not, until no cycle is left."""
+    size = np.abs(weights)
+    for cut in np.unique(np.append(size[size > threshold], threshold)):
+        if is_acyclic(size > cut):
+            break
+    return np.where(size > cut, weights, 0.0)
+
+
+@kernel
+def fill_gradient(
+    gradient: np.ndarray,
+    weights: np.ndarray,
+    covariance: np.ndarray,
+    equal_variances: bool,
+    sparsity: float,
+    inverse: np.ndarray,
+    cycles: np.ndarray,
+) -> None:
+    real, p = weights.dtype.type, len(weights)
+    identity_minus(weights, gradient)
+    product = covariance @ gradient
+    scale = np.zeros(p, weights.dtype)
+    for i in range(p):
+        for j in range(p):
+            scale[j] += gradient[i, j] * product[i, j]
+    if equal_variances:
+        scale[:] = scale.mean()
+    for j in range(p):
+        scale[j] = 1 / max(scale[j], 1e-12 * covariance[j, j])
+    for i in range(p):
+        for j in range(p):
+            w = weights[i, j]
+            smooth = inverse[i, j] + w * cycles[i, j] - product[i, j] * scale[j]
+            gradient[i, j] = smooth + real(sparsity) * (real(w > 0) - real(w < 0))
+        gradient[i, i] = 0
+
+
+@kernel
+def _adam_steps(
+    weights: np.ndarray,
+    moments: np.ndarray,
+    covariance: np.ndarray,
+    equal_variances: bool,
+    sparsity: float,
+    dag_penalty: float,
+    learning_rate: float,
+    done: int,
+    last: int,
+    inverse_every: int,
+    exponential_every: int,
+) -> None:
+    real = weights.dtype.type
+    gradient, inverse, cycles = np.zeros_like(weights), weights.copy(), weights.copy()
+    w, g = weights.reshape(-1), gradient.reshape(-1)
+    first, second = moments[0].reshape(-1), moments[1].reshape(-1)
+    for step in range(done + 1, last + 1):
+        if (step - done - 1) % inverse_every == 0:
+            refresh_inverse(weights, inverse)
+        if (step - done - 1) % exponential_every == 0:
+            refresh_cycles(weights, dag_penalty, cycles)
+        fill_gradient(gradient, weights, covariance, equal_variances, sparsity, inverse, cycles)
+        rate = real(learning_rate * np.sqrt(1 - 0.999**step) / (1 - 0.9**step))
+        for k in range(w.size):
+            first[k] = real(0.9) * first[k] + real(0.1) * g[k]
+            second[k] = real(0.999) * second[k] + real(0.001) * g[k] * g[k]
+            w[k] -= rate * first[k] / (np.sqrt(second[k]) + real(1e-8))

@@ -1,0 +1,98 @@
+"""TL (Zhao, He and Wang, 2022): peel off layers of childless variables."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from scipy.spatial.distance import pdist, squareform
+
+from marcedes._validation import check_number, check_table, make_rng
+
+_PERMUTATIONS = 100
+
+
+@dataclass
+class TL:
+    """Topological layers, from the graphical lasso and distance-covariance tests."""
+
+    threshold: float = 0.3
+    alpha: float = 0.01
+    random_state: int | None = None
+
+    def _check_settings(self) -> None:
+        check_number("threshold", self.threshold, 0)
+        check_number("alpha", self.alpha, 0, 1)
+
+    def fit(self, X: Any) -> Self:
+        self._check_settings()
+        data = check_table(X)[0]
+        data -= data.mean(axis=0)  # the regressions have no intercept
+        rng, p = make_rng(self.random_state), data.shape[1]
+        self.weights_ = np.zeros((p, p))
+        left = np.arange(p)
+        while len(left) > 1:
+            block = data[:, left]
+            slopes = self._neighbour_slopes(block)
+            childless = self._childless(block, block - block @ slopes, rng)
+            if not childless.any():
+                if len(left) == p:
+                    warnings.warn("TL found no childless variable: no edges.", stacklevel=2)
+                break
+            for child in np.flatnonzero(childless):
+                parents = left[(slopes[:, child] != 0) & ~childless]
+                self.weights_[parents, left[child]] = _slopes(data[:, parents], block[:, child])
+            left = left[~childless]
+        return self
+
+    def _neighbour_slopes(self, block: np.ndarray) -> np.ndarray:
+        n, m = block.shape
+        slopes = np.zeros((m, m))
+        for j, pattern in enumerate(_precision_pattern(block)):
+            kept = np.flatnonzero(pattern)
+            if len(kept) < n:
+                kept = kept[np.abs(_slopes(block[:, kept], block[:, j])) > self.threshold]
+                slopes[kept, j] = _slopes(block[:, kept], block[:, j])
+        return np.where(np.abs(slopes) < self.threshold, 0.0, slopes)
+
+    def _childless(
+        self, block: np.ndarray, residuals: np.ndarray, rng: np.random.Generator
+    ) -> np.ndarray:
+        """Which residuals pass a permutation test of independence from the other columns."""
+        squared = pdist(block, "sqeuclidean")
+        passed = np.zeros(block.shape[1], dtype=bool)
+        for j in range(len(passed)):
+            others = squareform(np.sqrt(np.maximum(squared - pdist(block[:, [j]]) ** 2, 0)))
+            # Centring one of the two distance matrices gives the same sum as centring both.
+            others -= others.mean(axis=0)
+            others -= others.mean(axis=1, keepdims=True)
+            observed, above = _weighted_distance(residuals[:, j], others), 0
+            for _ in range(_PERMUTATIONS):
+                above += _weighted_distance(rng.permutation(residuals[:, j]), others) > observed
+                if (1 + above) / (1 + _PERMUTATIONS) > self.alpha:
+                    passed[j] = True
+                    break
+        return passed
+
+
+def _weighted_distance(values: np.ndarray, weights: np.ndarray) -> float:
+    gaps = values[:, None] - values
+    return float(np.vdot(np.abs(gaps, out=gaps), weights))
+
+
+def _slopes(predictors: np.ndarray, target: np.ndarray) -> np.ndarray:
+    return np.linalg.lstsq(predictors, target, rcond=1.22e-4)[0]  # R's pseudo-inverse cut-off
+
+
+def _precision_pattern(block: np.ndarray) -> np.ndarray:
+    from sklearn.covariance import graphical_lasso
+    from sklearn.exceptions import ConvergenceWarning
+
+    n, m = block.shape
+    penalty = 0.5 * np.sqrt(np.log(max(m, n)) / n)
+    # Adding the penalty to the diagonal penalises it too, as the authors' R code does.
+    shifted = np.corrcoef(block, rowvar=False) + penalty * np.eye(m)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        precision = graphical_lasso(shifted, alpha=penalty, enet_tol=1e-8, max_iter=1000)[1]
+    return (precision != 0) & ~np.eye(m, dtype=bool)

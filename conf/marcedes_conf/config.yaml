@@ -1,0 +1,46 @@
+# Every key of a study. docs/config.md explains them.
+defaults:
+  - _self_
+  - graph: er
+  - noise: mixed
+  - method@method.marcedes: marcedes
+  - method@method.order_search: order_search
+  - method@method.order_search_ev: order_search_ev
+  - method@method.pc: pc
+  - method@method.golem: golem
+  - method@method.golem_ev: golem_ev
+  - method@method.ica_lingam: ica_lingam
+  - method@method.direct_lingam: direct_lingam
+  - method@method.tl: tl
+  - method@method.flop: flop
+  - method@method.ges: ges
+  - method@method.boss: boss
+  - method@method.empty: empty
+  - method@method.var_sortnregress: var_sortnregress
+  - method@method.r2_sortnregress: r2_sortnregress
+  - study: quick
+
+n: [50, 200]
+p: [10, 20]
+replicates: 3
+seed: 0
+methods: [order_search, marcedes]
+
+weight_range: [0.5, 2]
+noise_scale_range: [1, 1]
+standardise: false
+confounders: 0
+data:
+  table: null
+  truth: null
+scenarios: {}
+
+reference: null
+out: null
+
+jobs: null
+timeout: null
+executor: local
+dask:
+  address: null
+  cluster: {}

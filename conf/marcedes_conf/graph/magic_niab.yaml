@@ -1,0 +1,1 @@
+name: magic_niab

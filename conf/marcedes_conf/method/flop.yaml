@@ -1,0 +1,3 @@
+_target_: marcedes_baselines.FLOP
+lambda_bic: 2.0
+restarts: 20

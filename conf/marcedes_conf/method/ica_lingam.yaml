@@ -1,0 +1,2 @@
+_target_: marcedes_baselines.ICALiNGAM
+max_iter: 1000

@@ -1,0 +1,2 @@
+_target_: marcedes.OrderSearch
+equal_variance: false

@@ -1,0 +1,12 @@
+# @package _global_
+# The paper's grid and its six methods, with our own and the strongest peers beside them.
+n: [50, 200]
+p: [10, 20, 50, 100]
+replicates: 30
+methods:
+  [marcedes, pc, golem, ica_lingam, direct_lingam, tl, golem_ev, order_search, order_search_ev, flop]
+reference: marcedes
+method:
+  direct_lingam:
+    # The same graphs as lingam's own loop, which would take longer than all the rest together.
+    compiled: true

@@ -1,0 +1,8 @@
+# @package _global_
+# A small real study of every method.
+n: [50, 200]
+p: [6, 10]
+replicates: 2
+methods:
+  [order_search, order_search_ev, marcedes, pc, golem, golem_ev, ica_lingam, direct_lingam, tl,
+   flop, ges, boss, var_sortnregress, r2_sortnregress, empty]

@@ -1,0 +1,57 @@
+"""List the methods and what each supports, or check an adapter."""
+
+import inspect
+import sys
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from marcedes_experiments._cli.options import add_config_arguments
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_config_arguments(parser, "+method.mine._target_=my_module.Mine")
+    parser.add_argument(
+        "--check", metavar="METHOD", help="test a method against the contract that studies rely on"
+    )
+
+
+def run(arguments: Namespace) -> int:
+    from marcedes_baselines._protocol import accepts, is_weighted, may_be_undirected
+    from marcedes_experiments._study.config import compose_configs
+    from marcedes_experiments._study.plugins import resolve_method
+    from marcedes_experiments._text import align
+
+    methods = compose_configs(arguments.overrides, arguments.config_dir)[0]["method"]
+    if arguments.check:
+        plugin = resolve_method(arguments.check, methods)
+        return _check(arguments.check, plugin.load(), plugin.settings)
+    rows = [["method", "weights", "edges", "knowledge", "about"]]
+    for name in methods:
+        plugin = resolve_method(name, methods)
+        method = plugin.load()
+        about = (inspect.getdoc(method) or plugin.target).partition("\n")[0]
+        if plugin.settings.get("equal_variance"):
+            about = "The same, for columns that share a unit and have similar noise."
+        rows.append(
+            [
+                name,
+                "yes" if is_weighted(method) else "no",
+                "partly directed" if may_be_undirected(method) else "directed",
+                "yes" if accepts(method, "knowledge") else "no",
+                about,
+            ]
+        )
+    print(align(rows, text_columns=5))
+    return 0
+
+
+def _check(name: str, method: Any, settings: dict[str, Any]) -> int:
+    from marcedes_baselines import ContractError, check_method
+
+    try:
+        check_method(method, **settings)
+    except ContractError as error:
+        print(f"{name} breaks the contract:\n{error}", file=sys.stderr)
+        return 1
+    print(f"{name} keeps the contract.")
+    return 0

@@ -1,0 +1,37 @@
+"""Run a simulation study, or whatever part of it is not stored yet."""
+
+from argparse import ArgumentParser, Namespace
+
+from marcedes_experiments._cli.options import add_config_arguments
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_config_arguments(
+        parser, "study=paper, 'n=[50,200]', p=20, replicates=5, 'methods=[marcedes,pc]', out=DIR"
+    )
+    parser.add_argument(
+        "-m", "--multirun", action="store_true", help="sweep: -m method.pc.alpha=0.01,0.05"
+    )
+    parser.add_argument(
+        "--dry-run", action="store_true", help="print what is stored and what is left to run"
+    )
+    parser.add_argument(
+        "--retry-failed", action="store_true", help="repeat runs that ended in error or timeout"
+    )
+    parser.add_argument(
+        "--show-config", action="store_true", help="print every key and its value, and stop"
+    )
+
+
+def run(arguments: Namespace) -> int:
+    from marcedes_experiments._study.config import compose_configs
+
+    configs = compose_configs(arguments.overrides, arguments.config_dir, arguments.multirun)
+    if arguments.show_config:
+        import yaml
+
+        print(yaml.safe_dump_all(configs, sort_keys=False), end="")
+        return 0
+    from marcedes_experiments._study.study import run_study
+
+    return run_study(configs, dry_run=arguments.dry_run, retry_failed=arguments.retry_failed)

@@ -1,0 +1,33 @@
+"""Progress on standard error: a bar on a terminal, and an occasional line in a log."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_SECONDS_BETWEEN_LINES = 15
+
+
+@contextmanager
+def progress(what: str, total: int) -> Iterator[Callable[[], None]]:
+    """Yield a function to call as each of `total` things is done."""
+    if sys.stderr.isatty() and total:
+        from rich.console import Console
+        from rich.progress import MofNCompleteColumn, Progress
+
+        columns = *Progress.get_default_columns(), MofNCompleteColumn()
+        with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bar:
+            task = bar.add_task(what, total=total)
+            yield lambda: bar.advance(task)
+        return
+    done, started = 0, time.monotonic()
+    last_line = started - _SECONDS_BETWEEN_LINES
+
+    def advance() -> None:
+        nonlocal done, last_line
+        done, now = done + 1, time.monotonic()
+        if done == total or now - last_line >= _SECONDS_BETWEEN_LINES:
+            last_line = now
+            print(f"{what}: {done}/{total} after {now - started:.0f} s", file=sys.stderr)
+
+    yield advance

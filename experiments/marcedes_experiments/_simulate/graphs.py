@@ -1,0 +1,41 @@
+"""Random graphs, as boolean cause-by-effect matrices whose causes come first."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+
+def erdos_renyi(p: int, rng: np.random.Generator, k: float = 2) -> np.ndarray:
+    """Every pair is linked with the same chance, for k * p edges on average."""
+    return np.triu(rng.random((p, p)) < 2 * k / (p - 1), k=1)
+
+
+def scale_free(p: int, rng: np.random.Generator, k: int = 2) -> np.ndarray:
+    """Each new node takes k earlier parents, favouring those with many links."""
+    edges, appeal = np.zeros((p, p), dtype=bool), np.ones(p)
+    for child in range(1, p):
+        chances = appeal[:child] / appeal[:child].sum()
+        parents = rng.choice(child, size=min(k, child), replace=False, p=chances)
+        edges[parents, child] = True
+        appeal[parents] += 1
+        appeal[child] += len(parents)
+    return edges
+
+
+def hub(p: int, rng: np.random.Generator) -> np.ndarray:
+    """One root causes every other node."""
+    edges = np.zeros((p, p), dtype=bool)
+    edges[0, 1:] = True
+    return edges
+
+
+def chain(p: int, rng: np.random.Generator) -> np.ndarray:
+    return np.eye(p, k=1, dtype=bool)
+
+
+GRAPHS: dict[str, Callable[..., np.ndarray]] = {
+    "er": erdos_renyi,
+    "scale_free": scale_free,
+    "hub": hub,
+    "chain": chain,
+}

@@ -1,0 +1,125 @@
+"""Perform runs on a Dask cluster. Records come back over the network, so no disk is shared."""
+
+import logging
+import sys
+import threading
+import uuid
+from collections.abc import Generator, Mapping
+from contextlib import ExitStack
+from itertools import islice
+from typing import Any
+
+from marcedes._errors import InputError
+from marcedes_experiments._study.design import Run
+from marcedes_experiments._study.records import Record
+from marcedes_experiments._study.sandbox import Sandbox, files_to_ship
+
+_RUNS_IN_FLIGHT = 2000
+_CONNECT_SECONDS = 15
+_IDLE_SECONDS = 5.0
+_this_thread = threading.local()
+
+
+def run_on_dask(
+    runs: list[Run], jobs: int, timeout: float | None, settings: Mapping[str, Any]
+) -> Generator[tuple[Run, Record], None, None]:
+    """Yield each run as it ends. Dask repeats the runs of a worker that it loses."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "executor=dask needs Dask. Install it: pip install 'dask[distributed]'."
+        ) from None
+    with ExitStack() as stack:
+        client = _connect(stack, settings, jobs)
+        if not client.nthreads():
+            print("Waiting for Dask workers to join.", file=sys.stderr)
+        files, waiting, submitted = files_to_ship(runs), iter(runs), {}
+        pending = distributed.as_completed()
+
+        def submit(count: int) -> None:
+            for run in islice(waiting, count):
+                key = f"run-{uuid.uuid4().hex}"
+                submitted[key] = run
+                pending.add(client.submit(_perform, run, timeout, files, key=key))
+
+        submit(_RUNS_IN_FLIGHT)
+        for future in pending:
+            run = submitted.pop(future.key)
+            try:
+                record = future.result()
+            except Exception as error:
+                raise InputError(
+                    f"Dask could not finish {run} ({type(error).__name__}: {error}). Check that "
+                    "the cluster is up and has this marcedes, then repeat the command."
+                ) from error
+            yield run, record
+            future.release()
+            submit(1)
+
+
+def _connect(stack: ExitStack, settings: Mapping[str, Any], jobs: int) -> Any:
+    import distributed
+    from hydra.utils import instantiate
+
+    cluster = settings["address"]
+    try:
+        if settings["cluster"]:
+            cluster = stack.enter_context(instantiate(settings["cluster"], _convert_="all"))
+            cluster.scale(jobs)
+        elif cluster is None:
+            # Threads are enough: each hands its runs to a process of its own.
+            local = distributed.LocalCluster(
+                n_workers=jobs,
+                threads_per_worker=1,
+                processes=False,
+                host="127.0.0.1",
+                protocol="tcp://",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+                silence_logs=logging.CRITICAL,
+            )
+            cluster = stack.enter_context(local)
+        return stack.enter_context(distributed.Client(cluster, timeout=_CONNECT_SECONDS))
+    except Exception as error:
+        key = "dask.address" if settings["address"] else "dask.cluster"
+        cause = " ".join(str(error).split())
+        raise InputError(f"Cannot reach a Dask scheduler ({cause}). Check {key}.") from error
+
+
+def _perform(run: Run, timeout: float | None, files: dict[str, bytes]) -> Record:
+    """Runs on a Dask worker's thread, which keeps a sandbox while work keeps coming."""
+    import distributed
+
+    sandbox, reaper = getattr(_this_thread, "state", (None, None))
+    if reaper is not None:
+        reaper.cancel()
+        reaper.join()
+    if sandbox is None or sandbox.files != files:
+        if sandbox is not None:
+            sandbox.close()
+        sandbox = Sandbox(files)
+    done, abandoned = threading.Event(), threading.Event()
+    worker = distributed.get_worker()
+    key = worker.get_current_task()
+
+    def stop_if_abandoned() -> None:
+        # Dask cannot stop a running task, so a study that was interrupted would leave it behind.
+        while not done.wait(1.0):
+            if getattr(worker.state.tasks.get(key), "state", None) == "cancelled":
+                abandoned.set()
+                sandbox.stop()
+
+    threading.Thread(target=stop_if_abandoned, daemon=True).start()
+    try:
+        record = sandbox.perform(run, timeout)
+    finally:
+        done.set()
+        reaper = threading.Timer(_IDLE_SECONDS, sandbox.close)
+        reaper.daemon = True
+        reaper.start()
+        _this_thread.state = (None if abandoned.is_set() else sandbox), reaper
+    if abandoned.is_set():
+        sandbox.close()
+        raise distributed.Reschedule  # our own kill must never be stored as the method's crash
+    return record

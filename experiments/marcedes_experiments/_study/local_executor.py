@@ -1,0 +1,49 @@
+"""Perform runs in worker processes on this machine."""
+
+import queue
+import threading
+from collections import deque
+from collections.abc import Generator
+
+from marcedes_experiments._study.design import Run
+from marcedes_experiments._study.records import Record
+from marcedes_experiments._study.sandbox import Sandbox, files_to_ship
+
+
+def run_locally(
+    runs: list[Run], jobs: int, timeout: float | None
+) -> Generator[tuple[Run, Record], None, None]:
+    """Yield each run as it ends. Closing the generator kills the workers."""
+    waiting = deque(runs)
+    finished: queue.SimpleQueue[tuple[Run, Record] | BaseException] = queue.SimpleQueue()
+
+    def serve(sandbox: Sandbox) -> None:
+        try:
+            while True:
+                try:
+                    run = waiting.popleft()
+                except IndexError:
+                    return
+                finished.put((run, sandbox.perform(run, timeout)))
+        except BaseException as error:
+            finished.put(error)
+        finally:
+            sandbox.close()
+
+    files = files_to_ship(runs)
+    sandboxes = [Sandbox(files) for _ in range(min(jobs, len(runs)))]
+    threads = [threading.Thread(target=serve, args=[each], daemon=True) for each in sandboxes]
+    for thread in threads:
+        thread.start()
+    try:
+        for _ in runs:
+            result = finished.get()
+            if isinstance(result, BaseException):
+                raise result
+            yield result
+    finally:
+        waiting.clear()
+        for sandbox in sandboxes:
+            sandbox.stop()
+        for thread in threads:
+            thread.join(timeout=10)

@@ -1,0 +1,66 @@
+"""Keep users' text as text in the formats that would otherwise interpret it."""
+
+import re
+
+import pandas as pd
+from rich.cells import cell_len
+
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
+_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+_LATEX |= {"[": "{[}", "]": "{]}", "*": "{*}"} | {sign: "\\" + sign for sign in "&%$#_{}"}
+
+
+def for_spreadsheet(value: object) -> object:
+    """An apostrophe stops a spreadsheet from running a cell as a formula."""
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def from_spreadsheet(value: object) -> object:
+    is_guarded = isinstance(value, str) and value.startswith("'") and _FORMULA.match(value)
+    return str(value)[1:] if is_guarded else value
+
+
+def to_csv(frame: pd.DataFrame) -> str:
+    safe = frame.copy()
+    for position, kind in enumerate(frame.dtypes):
+        if not pd.api.types.is_numeric_dtype(kind):
+            safe.isetitem(position, frame.iloc[:, position].map(for_spreadsheet))
+    safe.columns = [for_spreadsheet(name) for name in frame.columns]
+    return str(safe.to_csv(index=False, lineterminator="\n"))
+
+
+def printable(text: object) -> str:
+    """Control characters would act on a terminal, and XML cannot hold them."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(text))
+
+
+def for_markdown(text: object) -> str:
+    # An underscore inside a word is plain text already.
+    return re.sub(r"([\\`*\[\]<>|$&~#]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", printable(text))
+
+
+def for_latex(text: object) -> str:
+    """pdfLaTeX stops at scripts that it has no font for, so those appear as code points."""
+
+    def escape(sign: str) -> str:
+        has_glyph = sign.isascii() or ("\xc0" <= sign <= "\xff" and sign not in "ÐÞðþ")
+        return _LATEX.get(sign, sign) if has_glyph else f"(U+{ord(sign):04X})"
+
+    return "".join(map(escape, printable(text)))
+
+
+def for_matplotlib(text: object) -> str:
+    return printable(text).replace("$", r"\$")
+
+
+def align(rows: list[list[str]], text_columns: int = 1) -> str:
+    """A plain-text table whose first columns are set to the left, and the rest to the right."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+
+    def pad(position: int, cell: str) -> str:
+        gap = " " * (widths[position] - cell_len(cell))
+        return cell + gap if position < text_columns else gap + cell
+
+    return "\n".join("  ".join(pad(*each) for each in enumerate(row)).rstrip() for row in cells)

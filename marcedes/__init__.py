@@ -1,0 +1,26 @@
+"""Learn linear causal graphs from non-Gaussian data.
+
+One orientation holds everywhere: `W[i, j]` is the effect of variable i on variable j.
+"""
+
+from typing import TYPE_CHECKING
+
+from marcedes._lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from marcedes._errors import InputError
+    from marcedes._estimator import Marcedes
+    from marcedes._knowledge import Knowledge
+    from marcedes._metrics import score_graph
+    from marcedes._order_search.estimator import OrderSearch
+
+__all__ = ["InputError", "Knowledge", "Marcedes", "OrderSearch", "score_graph"]
+
+__getattr__, __dir__ = lazy_exports(
+    __name__,
+    InputError="_errors",
+    Knowledge="_knowledge",
+    Marcedes="_estimator",
+    OrderSearch="_order_search.estimator",
+    score_graph="_metrics",
+)

@@ -1,0 +1,97 @@
+"""Find columns that are an exact linear function of other columns."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from marcedes._regression import standardise
+
+_EXACT = 1e-13  # share of a column's variance that float64 cannot tell from none
+_LOOSEST = 1e-6  # the most that rounding in a file is allowed to explain
+_SPARE_ROWS = 5  # with fewer rows than this to spare, a perfect fit can be luck
+_LARGEST_GREEDY_SET = 6
+_MOST_COLUMNS_FOR_ALL_TRIPLES = 120
+
+
+def find_linear_relation(values: np.ndarray, rounding: np.ndarray | None = None) -> list[int]:
+    """Positions of a small set of linearly dependent columns, or [] if none is found.
+
+    `rounding` is the variance that rounding adds to each column, as a share of its own.
+    With more columns than rows every large set is dependent, so only small ones count.
+    """
+    p = values.shape[1]
+    standard, _ = standardise(values)
+    correlation = standard.T @ standard / len(standard)
+    tolerance = np.full(p, _EXACT)
+    if rounding is not None:
+        tolerance = np.clip(4 * rounding, _EXACT, _LOOSEST)
+    # Repeated rows, as in a bootstrap sample, add nothing to the rank.
+    distinct_rows = len(np.unique((standard @ np.cos(np.arange(p))).round(10)))
+    largest_set = distinct_rows - _SPARE_ROWS
+
+    related = _pair(correlation, tolerance)
+    if not related and largest_set >= p:
+        related = _any_set(correlation, tolerance)
+    elif not related and largest_set >= 3:
+        tolerance = np.minimum(tolerance, 10.0 ** -(40 / largest_set)).clip(min=_EXACT)
+        related = _triple(correlation, tolerance) or _greedy_set(
+            correlation, tolerance, min(largest_set, _LARGEST_GREEDY_SET)
+        )
+    return sorted(int(column) for column in related)
+
+
+def _pair(correlation: np.ndarray, tolerance: np.ndarray) -> list[int]:
+    exact = 1 - correlation**2 < np.maximum.outer(tolerance, tolerance)
+    pairs = np.argwhere(np.triu(exact, k=1))
+    return list(pairs[0]) if len(pairs) else []
+
+
+def _any_set(correlation: np.ndarray, tolerance: np.ndarray) -> list[int]:
+    factor, failed_at = lapack.dpotrf(correlation, lower=True)
+    left_over = np.diag(factor) ** 2
+    if failed_at:
+        left_over[failed_at - 1 :] = 0.0
+    explained = np.flatnonzero(left_over < tolerance)
+    if not len(explained):
+        return []
+    last = explained[0]
+    inverse = np.linalg.inv(correlation[:last, :last])
+    contribution = (inverse @ correlation[:last, last]) ** 2 / np.diag(inverse)
+    return [*np.flatnonzero(contribution > 10 * tolerance[last]), last]
+
+
+def _triple(correlation: np.ndarray, tolerance: np.ndarray) -> list[int]:
+    if len(correlation) > _MOST_COLUMNS_FOR_ALL_TRIPLES:
+        return []
+    for given in range(len(correlation) - 2):
+        link = correlation[given, given + 1 :]
+        partial = correlation[given + 1 :, given + 1 :] - np.outer(link, link)
+        variance = np.diag(partial)
+        exact = variance - partial**2 / variance[:, None] < tolerance[given + 1 :]
+        np.fill_diagonal(exact, False)
+        if exact.any():
+            return [given, *(np.argwhere(exact)[0] + given + 1)]
+    return []
+
+
+def _greedy_set(correlation: np.ndarray, tolerance: np.ndarray, largest_set: int) -> list[int]:
+    """Forward selection for each column in turn, on a growing Cholesky factor."""
+    p = len(correlation)
+    for target in range(p):
+        factor = np.zeros((largest_set - 1, p))
+        covariance, variance = correlation[target].copy(), np.ones(p)
+        chosen: list[int] = []
+        for step in range(largest_set - 1):
+            gain = covariance**2 / np.maximum(variance, _EXACT)
+            gain[[target, *chosen]] = -1.0
+            best = int(gain.argmax())
+            if variance[best] < _EXACT:
+                break
+            chosen.append(best)
+            factor[step] = (correlation[best] - factor[:, best] @ factor) / np.sqrt(variance[best])
+            variance -= factor[step] ** 2
+            covariance -= factor[step] * factor[step, target]
+            if variance[target] < tolerance[target]:
+                members = np.array([*chosen, target])
+                needed = _any_set(correlation[np.ix_(members, members)], tolerance[members])
+                return list(members[needed] if needed else members)
+    return []

@@ -1,0 +1,27 @@
+"""The compiler settings that all kernels share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba import njit
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Reordering sums lets loops vectorise. NaN and infinity keep their meaning.
+_FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile once, cache on disk, and release the GIL while running."""
+    compiler = njit(cache=True, nogil=True, fastmath=_FAST_MATH, error_model="numpy")
+    return cast(_Function, compiler(function))
+
+
+def bare_kernel(function: _Function) -> _Function:
+    """For hot code that allocates nothing and meets no NaN.
+
+    Without numba's runtime a call does not count references to each array that it passes,
+    which would cost more than the work itself.
+    """
+    compiler = njit(cache=True, nogil=True, fastmath=True, error_model="numpy", _nrt=False)
+    return cast(_Function, compiler(function))

@@ -1,0 +1,66 @@
+"""The graphs that MARCEDES can start from."""
+
+from typing import Any
+
+import numpy as np
+
+from marcedes._errors import InputError, suggestion
+from marcedes._graph import extend_to_dag
+from marcedes._knowledge import Constraints
+from marcedes._pairwise_order import pairwise_order
+from marcedes._pc import pc_pattern
+from marcedes._regression import adaptive_lasso, regress_on_parents, standardise
+
+_STARTS = ("auto", "direct_lingam", "pc", "empty", "order_search")
+
+
+def check_start(init: Any) -> None:
+    if isinstance(init, str) and init not in _STARTS:
+        raise InputError(f"init={init!r} is not a starting point. {suggestion(init, _STARTS)}")
+
+
+def starting_weights(
+    init: Any, X: np.ndarray, constraints: Constraints, rng: np.random.Generator
+) -> np.ndarray:
+    n, p = X.shape
+    if not isinstance(init, str):
+        return _given_matrix(init, p) * constraints.allowed
+    if init == "auto":
+        init = "direct_lingam" if p < n else "pc"
+    if init == "direct_lingam":
+        edges = _direct_lingam_edges(X)
+    elif init == "pc":
+        edges = extend_to_dag(pc_pattern(X))
+    elif init == "order_search":
+        from marcedes._order_search.estimator import OrderSearch
+
+        edges = OrderSearch(random_state=rng).fit(X).weights_ != 0
+    else:
+        edges = np.zeros((p, p), dtype=bool)
+    edges = edges & constraints.allowed & ~constraints.required.T | constraints.required
+    return regress_on_parents(X, edges)
+
+
+def _direct_lingam_edges(X: np.ndarray) -> np.ndarray:
+    n, p = X.shape
+    if n <= p:
+        raise InputError(
+            f"init='direct_lingam' needs more rows than columns (n={n}, p={p}). Use init='pc'."
+        )
+    standard, order = standardise(X)[0], pairwise_order(X)
+    edges = np.zeros((p, p), dtype=bool)
+    for position in range(1, p):
+        earlier, child = order[:position], order[position]
+        edges[earlier, child] = adaptive_lasso(standard[:, earlier], standard[:, child]) != 0
+    return edges
+
+
+def _given_matrix(init: Any, p: int) -> np.ndarray:
+    problem = f"init must be one of {', '.join(_STARTS)}, or a finite {p} x {p} matrix of weights."
+    try:
+        weights = np.array(init, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(problem) from error
+    if weights.shape != (p, p) or not np.isfinite(weights).all():
+        raise InputError(problem)
+    return weights

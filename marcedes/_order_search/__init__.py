@@ -1,0 +1,1 @@
+"""OrderSearch: annealing over causal orders, with a learnt noise shape for each variable."""

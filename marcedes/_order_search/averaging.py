@@ -1,0 +1,48 @@
+"""From sampled graphs to edge probabilities, and from those to one DAG."""
+
+from collections import defaultdict
+
+import numpy as np
+from scipy.special import expit
+
+from marcedes._graph import remove_cycles
+from marcedes._order_search.chain import Sample
+from marcedes._order_search.families import REQUIRED, Scoring
+from marcedes._order_search.retest import edge_evidence
+from marcedes._parallel import stop_if_interrupted
+
+K = dict(rare=0.04, cut=0.5)
+
+
+def edge_probabilities(
+    scoring: Scoring, standard: np.ndarray, samples: list[Sample], penalty: float
+) -> np.ndarray:
+    """The mean over samples of each edge's chance, given that sample's order and other edges."""
+    p = len(standard)
+    positions = np.argsort([sample.order for sample in samples], axis=1)
+    probabilities = np.zeros((p, p))
+    for child in range(p):
+        stop_if_interrupted()
+        visits = defaultdict(list)
+        for index, sample in enumerate(samples):
+            visits[frozenset(sample.parents_of(child).tolist())].append(index)
+        is_earlier = positions < positions[:, [child]]
+        for family, indices in visits.items():
+            parents, share = np.array(sorted(family), np.int64), len(indices) / len(samples)
+            if share < K["rare"]:
+                probabilities[parents, child] += share
+                continue
+            earlier = is_earlier[indices].mean(axis=0)
+            evidence = edge_evidence(scoring, standard, child, parents, earlier > 0.1, penalty)
+            probabilities[:, child] += share * earlier * expit(evidence - penalty)
+    # The two directions exclude each other, but were weighed apart.
+    probabilities /= np.maximum(probabilities + probabilities.T, 1.0)
+    probabilities[scoring.rules.T == REQUIRED] = 1.0
+    return probabilities
+
+
+def most_probable_dag(probabilities: np.ndarray, required: np.ndarray) -> np.ndarray:
+    """Link the pairs that are likelier linked than not, each in its likelier direction."""
+    linked = probabilities + probabilities.T > K["cut"]
+    ahead = (probabilities > probabilities.T) | np.triu(probabilities == probabilities.T)
+    return remove_cycles(probabilities * (linked & ahead), protected=required) != 0

@@ -1,0 +1,154 @@
+"""How much better than a Gaussian some other noise shape fits a variable's residuals."""
+
+import math
+
+import numpy as np
+
+from marcedes._compile import bare_kernel
+
+GAUSSIAN_ENTROPY = 0.5 * math.log(2 * math.pi * math.e)
+_ABSENT = 1e30  # the negative log-likelihood of a shape that was not tried
+_F = np.float32
+N_SHAPES = 11
+
+
+@bare_kernel
+def _generalised_gaussian(power: float, moment: float) -> float:
+    return (1 + math.log(power * moment)) / power + math.log(2) + math.lgamma(1 + 1 / power)
+
+
+@bare_kernel
+def _fast_exp(x: float) -> float:
+    """exp(x) by repeated squaring, which vectorises; within 0.1% for |x| < 3."""
+    y = min(max(x, _F(-30)), _F(30)) * _F(1 / 64)
+    y = _F(1) + y + _F(0.5) * y * y
+    for _ in range(6):
+        y *= y
+    return y
+
+
+@bare_kernel
+def _mean_log(values: np.ndarray, centre: float, scale: float, offset: float) -> float:
+    """The mean of log(offset + ((value - centre) / scale)^2), with one logarithm for 16 terms."""
+    total, n, inverse = 0.0, len(values), 1 / scale
+    for start in range(0, n, 16):
+        block, product = values[start : start + 16], 1.0
+        for i in range(len(block)):
+            product *= offset + ((block[i] - centre) * inverse) ** 2
+        total += math.log(product)
+    return total / n
+
+
+@bare_kernel
+def _select(values: np.ndarray, rank: int) -> float:
+    """The value of that rank, by quickselect. Reorders the values."""
+    low, high = 0, len(values) - 1
+    while low < high:
+        pivot, i, j = values[rank], low, high
+        while i <= j:
+            while values[i] < pivot:
+                i += 1
+            while values[j] > pivot:
+                j -= 1
+            if i <= j:
+                values[i], values[j] = values[j], values[i]
+                i, j = i + 1, j - 1
+        low, high = (i if j < rank else low), (j if rank < i else high)
+    return float(values[rank])
+
+
+@bare_kernel
+def _cauchy(r: np.ndarray, scratch: np.ndarray, floor: float) -> float:
+    n = len(r)
+    for i in range(n):
+        scratch[i] = r[i]
+    # Both middle values, so that a change of sign changes nothing.
+    median = (_select(scratch, n // 2) + _select(scratch, (n - 1) // 2)) / 2
+    for i in range(n):
+        scratch[i] = abs(r[i] - median)
+    scale = max(_select(scratch, n // 2), floor)
+    return math.log(math.pi * scale) + _mean_log(r, median, scale, 1.0)
+
+
+@bare_kernel
+def _gumbel(r: np.ndarray, sign: float) -> float:
+    scale, total = math.sqrt(6) / math.pi, _F(0)
+    factor = _F(-sign / scale)
+    for i in range(len(r)):
+        total += _fast_exp(r[i] * factor)
+    return 1 + math.log(scale * total / len(r))
+
+
+@bare_kernel
+def _bimodal(r: np.ndarray, mean_size: float) -> float:
+    """Two equal Gaussians at plus and minus the mean absolute residual."""
+    variance = max(1 - mean_size**2, 0.04)
+    factor, overlap = _F(-2 * mean_size / variance), _F(0)
+    for i in range(len(r)):
+        e = _fast_exp(abs(r[i]) * factor)
+        overlap += e * (_F(6) + e) / (_F(6) + _F(4) * e)  # log(1 + e), by Pade
+    return GAUSSIAN_ENTROPY + 0.5 * math.log(variance) + math.log(2) - overlap / len(r)
+
+
+@bare_kernel
+def shape_losses(r: np.ndarray, scratch: np.ndarray, resolution: float, out: np.ndarray) -> None:
+    """Fill `out` with each shape's negative log-likelihood per row. Standardises r in place."""
+    n = len(r)
+    total, squares = _F(0), _F(0)
+    for i in range(n):
+        total += r[i]
+        squares += r[i] * r[i]
+    mean = _F(total / n)
+    inverse_sd = _F(1 / math.sqrt(max(squares / n - mean * mean, 1e-20)))
+    m1 = m3 = m4 = m8 = m16 = low = high = _F(0)
+    for i in range(n):
+        z = (r[i] - mean) * inverse_sd
+        r[i] = z
+        z2 = min(z * z, _F(1e4))
+        z4 = z2 * z2
+        z8 = z4 * z4
+        m1, m3, m4, m8, m16 = m1 + abs(z), m3 + z * z2, m4 + z4, m8 + z8, m16 + z8 * z8
+    for i in range(n):
+        low, high = (r[i] if r[i] < low else low), (r[i] if r[i] > high else high)
+    size, skew, kurtosis = max(m1 / n, 1e-6), m3 / n, m4 / n
+    side = math.log(n) / (2 * n)  # the price of choosing a side, or a second mode
+    for shape in range(N_SHAPES):
+        out[shape] = _ABSENT
+    out[0] = GAUSSIAN_ENTROPY
+    if m1 == 0:
+        return
+    out[1] = _generalised_gaussian(1.0, size)
+    if kurtosis < 3.5:
+        out[2] = _generalised_gaussian(4.0, kurtosis)
+        out[3] = _generalised_gaussian(8.0, m8 / n)
+        out[4] = _generalised_gaussian(16.0, m16 / n)
+    if kurtosis > 2.5:
+        scale = size / 0.949 * math.sqrt(5)
+        out[5] = math.log(scale * 3 * math.pi / 8) + 3 * _mean_log(r, 0.0, scale, 1.0)
+    if kurtosis > 6:
+        out[6] = _cauchy(r, scratch, max(1e-6, resolution * inverse_sd)) + side
+    if abs(skew) > 0.25:
+        sign, edge = (1.0, -low) if skew > 0 else (-1.0, high)
+        out[7] = 1 + math.log(edge + resolution * inverse_sd / 2) + side
+        out[8] = _gumbel(r, sign) + side
+        if kurtosis < 5:
+            # Rayleigh: skewed with light tails, starting a little beyond the extreme value.
+            start = edge + 1.5 / math.sqrt(n)
+            log_distance = _mean_log(r, -sign * start, 1.0, 0.0) / 2
+            out[9] = 1 + math.log((1 + start**2) / 2) - log_distance + side
+    if kurtosis < 2.2:
+        out[10] = _bimodal(r, size) + side
+
+
+@bare_kernel
+def shape_bonus(losses: np.ndarray, n: int, log_prior: np.ndarray) -> float:
+    """The soft minimum over shapes of the negative log-likelihood, less the Gaussian's."""
+    best = _ABSENT
+    for shape in range(N_SHAPES):
+        best = min(best, n * losses[shape] - log_prior[shape])
+    total = 0.0
+    for shape in range(N_SHAPES):
+        gap = best - n * losses[shape] + log_prior[shape]
+        if gap > -20:
+            total += math.exp(gap)
+    return best - math.log(total) - n * GAUSSIAN_ENTROPY

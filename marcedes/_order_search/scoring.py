@@ -1,0 +1,75 @@
+"""Set up the score of a table, and change its penalties."""
+
+import numpy as np
+
+from marcedes._errors import InputError
+from marcedes._knowledge import Constraints
+from marcedes._order_search.chain import Sample
+from marcedes._order_search.families import Scoring
+from marcedes._order_search.noise_score import N_SHAPES
+
+MOST_PARENTS = 40
+K = dict(ev=2.5, lp=np.zeros(N_SHAPES), dof=1.0)
+
+
+def build_scoring(standard: np.ndarray, constraints: Constraints, penalty: float) -> Scoring:
+    """`standard` holds one standardised column in each row."""
+    p, n = standard.shape
+    allowed, required = constraints
+    most_required = int(required.sum(axis=0).max())
+    if most_required > n - 4:
+        raise InputError(
+            f"The knowledge requires {most_required} causes of one variable, too many for "
+            f"{n} rows. Require fewer edges."
+        )
+    most = max(min(p - 1, n // 3, MOST_PARENTS), most_required)
+    scoring = Scoring(
+        correlation=standard @ standard.T / n,
+        columns=standard.astype(np.float32),
+        n=n,
+        rules=np.ascontiguousarray((allowed.astype(np.uint8) + required).T),
+        cost=np.empty(most + 1),
+        needed_share=np.empty(most),
+        resolution=np.array([_resolution(column) for column in standard]),
+        shape_log_prior=np.array(K["lp"], float),
+        usual_log_sd=np.zeros(p),
+        scale_weight=0.0,
+    )
+    return with_penalty(scoring, penalty)
+
+
+def with_penalty(scoring: Scoring, penalty: float) -> Scoring:
+    n = scoring.n
+    # Each parent uses up a degree of freedom, which inflates the next one's apparent gain.
+    steps = penalty * n / (n - K["dof"] * (np.arange(len(scoring.needed_share)) + 2.5))
+    return scoring._replace(
+        cost=np.concatenate([[0.0], steps.cumsum()]), needed_share=-np.expm1(-2 * steps / n)
+    )
+
+
+def with_equal_scales(scoring: Scoring, sample: Sample, scale: np.ndarray) -> Scoring:
+    """Favour residuals whose size, in the user's units, is near the sample's median."""
+    log_sd = np.log(scale)
+    for child in range(len(scale)):
+        log_sd[child] += np.log(least_squares(scoring, child, sample.parents_of(child))[1])
+    usual = np.median(log_sd) - np.log(scale)
+    return scoring._replace(usual_log_sd=usual, scale_weight=K["ev"])
+
+
+def least_squares(scoring: Scoring, child: int, parents: np.ndarray) -> tuple[np.ndarray, float]:
+    """The standardised slopes, and the residual's standard deviation."""
+    links = scoring.correlation[parents, child]
+    block = scoring.correlation[parents[:, None], parents]
+    slopes = np.linalg.solve(block + 1e-15 * np.eye(len(parents)), links)
+    return slopes, float(np.sqrt(max(1 - links @ slopes, 1e-13)))
+
+
+def _resolution(column: np.ndarray) -> float:
+    """The usual gap between distinct values where there are many ties, and else 0.
+
+    Without it, tied values would look like a noise with a sharp edge or an infinite peak.
+    """
+    values = np.sort(column[:2000])
+    gaps = np.diff(values)
+    gaps = gaps[gaps > 0]
+    return float(np.median(gaps)) if 0 < len(gaps) < len(values) / 2 else 0.0

@@ -1,0 +1,34 @@
+"""Least-squares steps that several estimators share."""
+
+import numpy as np
+
+
+def standardise(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return columns of mean 0 and variance 1, and each column's standard deviation."""
+    standard = values - values.mean(axis=0)
+    # Scaling by the range first keeps the squares finite in any units.
+    extent = np.maximum(standard.max(axis=0), -standard.min(axis=0))
+    extent[extent == 0] = 1.0
+    standard /= extent
+    spread = np.sqrt(np.einsum("ij,ij->j", standard, standard) / len(standard))
+    standard /= np.where(spread > 0, spread, 1.0)
+    return standard, spread * extent
+
+
+def regress_on_parents(values: np.ndarray, adjacency: np.ndarray) -> np.ndarray:
+    """Least-squares weights, with intercepts, for the edges of a given graph."""
+    standard, scale = standardise(values)
+    weights = np.zeros(adjacency.shape)
+    for child in np.flatnonzero(adjacency.any(axis=0)):
+        parents = np.flatnonzero(adjacency[:, child])
+        slopes = np.linalg.lstsq(standard[:, parents], standard[:, child], rcond=None)[0]
+        weights[parents, child] = slopes * scale[child] / scale[parents]
+    return weights
+
+
+def adaptive_lasso(predictors: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """Slopes from the adaptive lasso, with the penalty that BIC prefers."""
+    from sklearn.linear_model import LassoLarsIC, LinearRegression
+
+    size = np.abs(LinearRegression().fit(predictors, target).coef_)
+    return LassoLarsIC(criterion="bic").fit(predictors * size, target).coef_ * size
