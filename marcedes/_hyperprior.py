@@ -44,13 +44,3 @@ def best_penalty(row_norm: float, sparsity: Sparsity) -> float:
     # The smaller root of a quadratic, arranged so that an empty row divides by nothing small.
     linear = row_norm + a + b
     return min(1.0, 2 * a / (linear + np.sqrt(max(0.0, linear**2 - 4 * a * row_norm))))
-
-
-def penalty_value(row_norms: np.ndarray, sparsity: Sparsity) -> float:
-    """The penalty and hyperprior terms of the objective, at the best lambdas."""
-    penalties = np.array([best_penalty(norm, sparsity) for norm in row_norms])
-    value = penalties @ row_norms
-    if sparsity.fixed < 0 and sparsity.beta >= 1:
-        value -= (sparsity.alpha - 1) * np.log(penalties).sum()
-        value -= (sparsity.beta - 1) * np.log(np.maximum(1 - penalties, 1e-300)).sum()
-    return float(value)

@@ -1,2 +1,1 @@
 _target_: marcedes_baselines.DirectLiNGAM
-compiled: false

@@ -6,7 +6,3 @@ replicates: 30
 methods:
   [marcedes, pc, golem, ica_lingam, direct_lingam, tl, golem_ev, order_search, order_search_ev, flop]
 reference: marcedes
-method:
-  direct_lingam:
-    # The same graphs as lingam's own loop, which would take longer than all the rest together.
-    compiled: true

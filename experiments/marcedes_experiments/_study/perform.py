@@ -83,7 +83,7 @@ def _seed_globals(seed: int) -> None:
 @cache
 def _warm_up(method: Any) -> None:
     """Import and compile on tiny tables, so that no run's time or timeout pays for it."""
-    quick = {"Marcedes": {"max_iter": 1}, "DirectLiNGAM": {"compiled": True}}
+    quick = {"Marcedes": {"max_iter": 1}}
     rng = np.random.default_rng(0)
     for shape in ((30, 3), (8, 8)):
         with suppress(NotApplicable):
