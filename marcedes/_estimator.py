@@ -147,7 +147,12 @@ class Marcedes(GraphEstimator):
         check_number("learning_rate", self.learning_rate, 1e-12)
         for name in ("shrinkage_rate", "tol", "plateau_tol"):
             check_number(name, getattr(self, name), 0)
-        for name, low in {"n_folds": 2, "inner_steps": 1, "max_iter": 0, "refresh_every": 1}.items():
+        for name, low in {
+            "n_folds": 2,
+            "inner_steps": 1,
+            "max_iter": 0,
+            "refresh_every": 1,
+        }.items():
             check_number(name, getattr(self, name), low, whole=True)
         if self.threshold is not None:
             check_number("threshold", self.threshold, 0)

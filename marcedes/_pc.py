@@ -1,6 +1,7 @@
 """causal-learn's PC algorithm, for the baseline and as a start for MARCEDES."""
 
 import math
+import warnings
 from collections.abc import Iterable
 from functools import cache
 from typing import Any
@@ -14,7 +15,9 @@ def pc_pattern(X: np.ndarray, alpha: float = 0.05, indep_test: str = "fisherz") 
     from causallearn.search.ConstraintBased.PC import pc
 
     test = _register_fisher_z() if indep_test == "fisherz" else indep_test
-    return pattern_from_endpoints(pc(X, alpha, test, show_progress=False).G.graph)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The number of features is much larger")
+        return pattern_from_endpoints(pc(X, alpha, test, show_progress=False).G.graph)
 
 
 def pattern_from_endpoints(endpoints: np.ndarray) -> np.ndarray:

@@ -3,7 +3,6 @@
 from collections import defaultdict
 
 import numpy as np
-from scipy.special import expit
 
 from marcedes._graph import remove_cycles
 from marcedes._order_search.chain import Sample
@@ -11,7 +10,7 @@ from marcedes._order_search.families import REQUIRED, Scoring
 from marcedes._order_search.retest import edge_evidence
 from marcedes._parallel import stop_if_interrupted
 
-K = dict(rare=0.04, cut=0.5)
+_RARE = 0.04  # a family with a smaller share of the samples is not worth a refit
 
 
 def edge_probabilities(
@@ -29,12 +28,14 @@ def edge_probabilities(
         is_earlier = positions < positions[:, [child]]
         for family, indices in visits.items():
             parents, share = np.array(sorted(family), np.int64), len(indices) / len(samples)
-            if share < K["rare"]:
+            if share < _RARE:
                 probabilities[parents, child] += share
                 continue
             earlier = is_earlier[indices].mean(axis=0)
-            evidence = edge_evidence(scoring, standard, child, parents, earlier > 0.1, penalty)
-            probabilities[:, child] += share * earlier * expit(evidence - penalty)
+            evidence = edge_evidence(scoring, standard, child, parents, earlier > 0, penalty)
+            # Only the orders that put a candidate first can hold its edge, which scales its odds.
+            odds = earlier * np.exp(np.minimum(evidence - penalty, 50))
+            probabilities[:, child] += share * odds / (1 + odds)
     # The two directions exclude each other, but were weighed apart.
     probabilities /= np.maximum(probabilities + probabilities.T, 1.0)
     probabilities[scoring.rules.T == REQUIRED] = 1.0
@@ -43,6 +44,6 @@ def edge_probabilities(
 
 def most_probable_dag(probabilities: np.ndarray, required: np.ndarray) -> np.ndarray:
     """Link the pairs that are likelier linked than not, each in its likelier direction."""
-    linked = probabilities + probabilities.T > K["cut"]
+    linked = probabilities + probabilities.T > 0.5
     ahead = (probabilities > probabilities.T) | np.triu(probabilities == probabilities.T)
     return remove_cycles(probabilities * (linked & ahead), protected=required) != 0

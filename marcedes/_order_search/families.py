@@ -16,6 +16,7 @@ FULL = -1
 FORBIDDEN, FREE, REQUIRED = 0, 1, 2
 SMALLEST_VARIANCE = 1e-13
 _UNSCORED = 1e300
+_SCALE_WIDTH = 0.3  # of the Student-t prior on a log noise scale
 
 _FAMILY = np.dtype(
     [
@@ -42,7 +43,6 @@ class Scoring(NamedTuple):
     cost: np.ndarray  # cost[k]: the penalty for k parents
     needed_share: np.ndarray  # of the residual variance, that parent k + 1 must explain
     resolution: np.ndarray  # the step in which each column's values come
-    shape_log_prior: np.ndarray
     usual_log_sd: np.ndarray  # where equal noise scales would put each residual's log sd
     scale_weight: float  # 0 unless noise scales are taken to be alike
 
@@ -218,6 +218,14 @@ def grow_shrink(scoring: Scoring, cache: Cache, index: int, rank: np.ndarray) ->
 
 
 @bare_kernel
+def family_prior(scoring: Scoring, cache: Cache, index: int) -> float:
+    """The price of the parents, and of a noise scale that is unlike the others."""
+    family = cache.families[index]
+    oddness = (0.5 * math.log(family.variance) - scoring.usual_log_sd[family.child]) / _SCALE_WIDTH
+    return scoring.cost[family.size] + scoring.scale_weight * math.log(1 + oddness**2)
+
+
+@bare_kernel
 def local_score(scoring: Scoring, cache: Cache, index: int) -> float:
     """The penalised negative log-likelihood, up to a constant."""
     family = cache.families[index]
@@ -231,8 +239,6 @@ def local_score(scoring: Scoring, cache: Cache, index: int) -> float:
                 r[row] -= slope * parent[row]
         losses, log_sd = cache.small[-1], 0.5 * math.log(family.variance)
         shape_losses(r, cache.residuals[1], scoring.resolution[family.child], losses)
-        bonus = shape_bonus(losses, len(r), scoring.shape_log_prior)
-        oddness = ((log_sd - scoring.usual_log_sd[family.child]) / 0.3) ** 2
-        prior = scoring.cost[family.size] + scoring.scale_weight * math.log(1 + oddness)
-        family.score = scoring.n * log_sd + bonus + prior
+        bonus = shape_bonus(losses, len(r))
+        family.score = scoring.n * log_sd + bonus + family_prior(scoring, cache, index)
     return float(family.score)

@@ -141,14 +141,14 @@ def shape_losses(r: np.ndarray, scratch: np.ndarray, resolution: float, out: np.
 
 
 @bare_kernel
-def shape_bonus(losses: np.ndarray, n: int, log_prior: np.ndarray) -> float:
+def shape_bonus(losses: np.ndarray, n: int) -> float:
     """The soft minimum over shapes of the negative log-likelihood, less the Gaussian's."""
     best = _ABSENT
     for shape in range(N_SHAPES):
-        best = min(best, n * losses[shape] - log_prior[shape])
+        best = min(best, n * losses[shape])
     total = 0.0
     for shape in range(N_SHAPES):
-        gap = best - n * losses[shape] + log_prior[shape]
+        gap = best - n * losses[shape]
         if gap > -20:
             total += math.exp(gap)
     return best - math.log(total) - n * GAUSSIAN_ENTROPY

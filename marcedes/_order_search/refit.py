@@ -7,9 +7,18 @@ import numpy as np
 from marcedes._compile import bare_kernel, kernel
 
 GAUSSIAN, LAPLACE, STUDENT, CAUCHY, FLAT, UNIFORM, BIMODAL, GUMBEL, EXPONENTIAL = range(9)
-SHAPE_NAMES = (
-    "gaussian laplace student_t cauchy light_tailed uniform bimodal gumbel exponential"
-).split()
+SHAPE_NAMES = [
+    "gaussian",
+    "laplace",
+    "student_t",
+    "cauchy",
+    "light_tailed",
+    "uniform",
+    "bimodal",
+    "gumbel",
+    "exponential",
+]
+N_FITTED_SHAPES = len(SHAPE_NAMES)
 _CORNER = 0.15  # rounds the Laplace density's peak
 _WALL = 12.0  # how steeply the exponential density rises at its edge
 _MODE = 2.5  # the two modes' distance from the centre, in their own standard deviations
@@ -156,3 +165,16 @@ def first_guess(shape: int, residuals: np.ndarray, size: int) -> np.ndarray:
         theta[1] = max(0.58, theta[0] * edge - (2.5 if shape == GUMBEL else 0.15))
         theta[0] *= 1 if skew >= 0 else -1
     return theta
+
+
+@kernel
+def fit_shape(shape: int, design: np.ndarray, tolerance: float) -> tuple[float, np.ndarray]:
+    """The negative log-likelihood and theta, for a response of least-squares residuals."""
+    if shape == CAUCHY:
+        # Its likelihood has several peaks, and least squares may start far from the right one.
+        theta = first_guess(LAPLACE, design[0], len(design))
+        maximise_likelihood(LAPLACE, design, theta, 0.1)
+        theta *= 2
+    else:
+        theta = first_guess(shape, design[0], len(design))
+    return maximise_likelihood(shape, design, theta, tolerance), theta

@@ -23,15 +23,17 @@ from marcedes._order_search.refit import (
     GAUSSIAN,
     GUMBEL,
     LAPLACE,
+    N_FITTED_SHAPES,
     STUDENT,
     UNIFORM,
-    first_guess,
+    fit_shape,
     maximise_likelihood,
 )
 
 _TOLERANCE = 0.02  # in log-likelihood
+_GAUSSIAN_LEAD = 1.0  # least squares stays unless another shape is clearly better
 _MOST_CANDIDATES = 5
-_LEAST_CANDIDATE_GAIN = 1.0
+_LEAST_PROMISE = 1.0  # the gain under least squares that earns a candidate a refit
 _BEYOND_DOUBT = 5.0  # penalties that an edge earns
 
 
@@ -51,31 +53,47 @@ def least_squares_design(
 
 
 @kernel
-def best_shape(design: np.ndarray) -> tuple[int, float, np.ndarray]:
-    """The likeliest shape, its negative log-likelihood and its theta."""
-    residuals, n = design[0], design.shape[1]
+def fit_shapes(design: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each plausible shape's negative log-likelihood with its handicap, and its theta."""
+    residuals, (size, n) = design[0], design.shape
     skew, kurtosis = abs((residuals**3).mean()), (residuals**4).mean()
-    theta = first_guess(GAUSSIAN, residuals, len(design))
-    best, best_loss, handicap = GAUSSIAN, maximise_likelihood(GAUSSIAN, design, theta, np.inf), -1.0
+    losses, thetas = np.full(N_FITTED_SHAPES, np.inf), np.zeros((N_FITTED_SHAPES, size))
     for shape, is_plausible in (
-        (LAPLACE, kurtosis > 3),
-        (STUDENT, kurtosis > 3),
+        (GAUSSIAN, True),
+        (LAPLACE, kurtosis > 2.6),
+        (STUDENT, kurtosis > 2.6),
         (CAUCHY, kurtosis > 6),
-        (FLAT, kurtosis < 3),
-        (UNIFORM, kurtosis < 2.6),
+        (FLAT, kurtosis < 3.3),
+        (UNIFORM, kurtosis < 2.9),
         (BIMODAL, kurtosis < 2.2),
         (GUMBEL, skew > 0.3),
         (EXPONENTIAL, skew > 0.6),
     ):
         if is_plausible:
-            guess = first_guess(shape, residuals, len(design))
-            loss = maximise_likelihood(shape, design, guess, _TOLERANCE)
-            # Sharp shapes profit more from each free slope, and can win by luck.
-            extra = math.log(n) / 2 if shape >= BIMODAL or shape == CAUCHY else 0.0
-            extra += 0.25 * len(design) if shape in (UNIFORM, EXPONENTIAL) else 0.0
-            if loss + extra < best_loss + handicap:
-                best, best_loss, handicap, theta = shape, loss, extra, guess
-    return best, best_loss, theta
+            loss, theta = fit_shape(shape, design, _TOLERANCE)
+            losses[shape] = loss + _handicap(shape, n, size - 2)
+            for a in range(size):
+                thetas[shape, a] = theta[a]
+    return losses, thetas
+
+
+@kernel
+def _handicap(shape: int, n: int, parents: int) -> float:
+    """Sharp shapes profit more from each free slope, and rare ones can win by luck."""
+    if shape == GAUSSIAN:
+        return 0.0
+    rarity = math.log(n) / 2 if shape >= BIMODAL or shape == CAUCHY else 0.0
+    return rarity + (0.3 if shape in (UNIFORM, EXPONENTIAL) else 0.1) * parents
+
+
+@kernel
+def best_shape(design: np.ndarray) -> tuple[int, float, np.ndarray]:
+    """The likeliest shape, its negative log-likelihood and its theta."""
+    losses, thetas = fit_shapes(design)
+    shape = losses.argmin()
+    if losses[shape] > losses[GAUSSIAN] - _GAUSSIAN_LEAD:
+        shape = GAUSSIAN
+    return shape, losses[shape] - _handicap(shape, design.shape[1], len(design) - 2), thetas[shape]
 
 
 @kernel
@@ -94,8 +112,7 @@ def _fit_parents(
     solve_slopes(size, np.arange(size), factor, small)
     sd = math.sqrt(max(factor[-2, size], SMALLEST_VARIANCE))
     design = least_squares_design(standard, child, parents, small[-1], sd)
-    theta = first_guess(shape, design[0], len(design))
-    return maximise_likelihood(shape, design, theta, _TOLERANCE) + design.shape[1] * math.log(sd)
+    return fit_shape(shape, design, _TOLERANCE)[0] + design.shape[1] * math.log(sd)
 
 
 @kernel
@@ -121,44 +138,45 @@ def edge_evidence(
     shape, loss, _ = best_shape(design)
     loss += n * math.log(residual) / 2
 
-    gaussian = np.zeros(p)
+    # Least squares says little under Cauchy noise, so then everything is in doubt.
+    is_wild = shape == CAUCHY
+    promise, evidence = np.zeros(p), np.full(p, -np.inf)
     for c in range(p):
-        if earlier[c] and rules[c] == FREE and size < len(scoring.needed_share):
+        if earlier[c] and rules[c] == FREE:
             share = factor[-1, c] ** 2 / (max(factor[-2, c], SMALLEST_VARIANCE) * residual)
-            gaussian[c] = -n / 2 * math.log(max(1 - share, 1e-12))
-    gaussian[parents] = 0
-    evidence = np.full(p, -np.inf)
-
-    # Backward: the weakest doubtful parent goes, if it must, and the rest are weighed again.
+            promise[c] = -n / 2 * math.log(max(1 - share, 1e-12)) + is_wild * _LEAST_PROMISE
     doubtful = np.zeros(p, np.bool_)
     for i in range(size):
-        evidence[parents[i]] = n / 2 * math.log(1 + small[-2, i] / residual)
-        if rules[parents[i]] != FREE:
-            evidence[parents[i]] = np.inf
-        else:
-            doubtful[parents[i]] = evidence[parents[i]] < _BEYOND_DOUBT * penalty or shape == CAUCHY
-    while doubtful.any():
-        weakest = -1
-        for c in np.flatnonzero(doubtful):
-            gain = _fit_parents(standard, correlation, child, parents[parents != c], shape) - loss
-            evidence[c] = gain * (n - len(parents) - 1) / n
-            if weakest < 0 or evidence[c] < evidence[weakest]:
-                weakest = c
-        if evidence[weakest] > penalty:
-            break
-        loss += evidence[weakest] * n / (n - len(parents) - 1)
-        parents, doubtful[weakest] = parents[parents != weakest], False
+        c = parents[i]
+        promise[c], evidence[c] = 0, np.inf
+        if rules[c] == FREE:
+            evidence[c] = n / 2 * math.log(1 + small[-2, i] / residual)
+            doubtful[c] = evidence[c] < _BEYOND_DOUBT * penalty or is_wild
 
-    # Forward: each near miss gets one try, the most promising first.
-    for _ in range(_MOST_CANDIDATES):
-        c = gaussian.argmax()
-        if gaussian[c] < _LEAST_CANDIDATE_GAIN or len(parents) >= len(scoring.needed_share):
-            break
-        gaussian[c], larger = 0, np.append(parents, c)
-        larger_loss = _fit_parents(standard, correlation, child, larger, shape)
-        evidence[c] = (loss - larger_loss) * (n - len(larger) - 1) / n
-        if evidence[c] > penalty:
-            parents, loss = larger, larger_loss
+    for is_second_pass in range(1 + is_wild):
+        # Backward: the weakest doubtful parent goes, if it must, and the rest are weighed again.
+        while doubtful.any():
+            weakest = -1
+            for c in np.flatnonzero(doubtful):
+                without = _fit_parents(standard, correlation, child, parents[parents != c], shape)
+                evidence[c] = (without - loss) * (n - len(parents) - 1) / n
+                if weakest < 0 or evidence[c] < evidence[weakest]:
+                    weakest = c
+            if evidence[weakest] > penalty:
+                break
+            loss += evidence[weakest] * n / (n - len(parents) - 1)
+            parents, doubtful[weakest] = parents[parents != weakest], False
+
+        # Forward: each near miss gets one try, the most promising first.
+        for _ in range(0 if is_second_pass else _MOST_CANDIDATES * (1 + 3 * is_wild)):
+            c = promise.argmax()
+            if promise[c] < _LEAST_PROMISE or len(parents) >= len(scoring.needed_share):
+                break
+            promise[c], larger = 0, np.append(parents, c)
+            larger_loss = _fit_parents(standard, correlation, child, larger, shape)
+            evidence[c] = (loss - larger_loss) * (n - len(larger) - 1) / n
+            if evidence[c] > penalty:
+                parents, loss, doubtful[c] = larger, larger_loss, True
     return evidence
 
 

@@ -6,14 +6,13 @@ from marcedes._errors import InputError
 from marcedes._knowledge import Constraints
 from marcedes._order_search.chain import Sample
 from marcedes._order_search.families import Scoring
-from marcedes._order_search.noise_score import N_SHAPES
 
 MOST_PARENTS = 40
-K = dict(ev=2.5, lp=np.zeros(N_SHAPES), dof=1.0)
+_SCALE_WEIGHT = 2.5  # gives the prior on a log noise scale four degrees of freedom
 
 
-def build_scoring(standard: np.ndarray, constraints: Constraints, penalty: float) -> Scoring:
-    """`standard` holds one standardised column in each row."""
+def build_scoring(standard: np.ndarray, constraints: Constraints) -> Scoring:
+    """`standard` holds one standardised column in each row. Edges are free until `with_penalty`."""
     p, n = standard.shape
     allowed, required = constraints
     most_required = int(required.sum(axis=0).max())
@@ -23,25 +22,23 @@ def build_scoring(standard: np.ndarray, constraints: Constraints, penalty: float
             f"{n} rows. Require fewer edges."
         )
     most = max(min(p - 1, n // 3, MOST_PARENTS), most_required)
-    scoring = Scoring(
+    return Scoring(
         correlation=standard @ standard.T / n,
         columns=standard.astype(np.float32),
         n=n,
         rules=np.ascontiguousarray((allowed.astype(np.uint8) + required).T),
-        cost=np.empty(most + 1),
-        needed_share=np.empty(most),
+        cost=np.zeros(most + 1),
+        needed_share=np.zeros(most),
         resolution=np.array([_resolution(column) for column in standard]),
-        shape_log_prior=np.array(K["lp"], float),
         usual_log_sd=np.zeros(p),
         scale_weight=0.0,
     )
-    return with_penalty(scoring, penalty)
 
 
 def with_penalty(scoring: Scoring, penalty: float) -> Scoring:
     n = scoring.n
     # Each parent uses up a degree of freedom, which inflates the next one's apparent gain.
-    steps = penalty * n / (n - K["dof"] * (np.arange(len(scoring.needed_share)) + 2.5))
+    steps = penalty * n / (n - np.arange(len(scoring.needed_share)) - 2.5)
     return scoring._replace(
         cost=np.concatenate([[0.0], steps.cumsum()]), needed_share=-np.expm1(-2 * steps / n)
     )
@@ -53,7 +50,7 @@ def with_equal_scales(scoring: Scoring, sample: Sample, scale: np.ndarray) -> Sc
     for child in range(len(scale)):
         log_sd[child] += np.log(least_squares(scoring, child, sample.parents_of(child))[1])
     usual = np.median(log_sd) - np.log(scale)
-    return scoring._replace(usual_log_sd=usual, scale_weight=K["ev"])
+    return scoring._replace(usual_log_sd=usual, scale_weight=_SCALE_WEIGHT)
 
 
 def least_squares(scoring: Scoring, child: int, parents: np.ndarray) -> tuple[np.ndarray, float]:

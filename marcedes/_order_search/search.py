@@ -1,67 +1,72 @@
-"""The search from end to end: anneal, learn the penalties, sample."""
+"""The two phases of the search: anneal to a good graph, then sample the graphs around it."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from marcedes._order_search.chain import Sample, random_start, run_chain
 from marcedes._order_search.families import Scoring
-from marcedes._order_search.scoring import with_equal_scales, with_penalty
-from marcedes._order_search.sparsity import Penalties, learn_penalties
 from marcedes._parallel import map_on_threads
 
-K = dict(hot=1.5, gu=8.0, gu2=8.0, gm=0.05, T=1.0, warm=0.6, margin=0.3, m0=5, rows=1000, samp=0.5, re=0.3)
+_HOT, _WARM = 1.5, 0.6  # the first temperature of each phase, in penalties
+# Noise shapes are judged on at most this many rows. Slopes and variances use every row.
+_ROWS_FOR_ANNEALING, _ROWS_FOR_SAMPLING = 1000, 30_000
+_SETTLING_SHARE, _SAMPLING_SHARE = 0.3, 0.5  # of the annealing's sweeps
 
 
-class Outcome(NamedTuple):
-    scoring: Scoring
-    penalties: Penalties
-    samples: list[Sample]
+@dataclass(frozen=True)
+class Chains:
+    """Each chain has its own random stream, so that threads cannot change a result."""
 
+    streams: list[np.random.Generator]
+    sweeps: int
+    n_jobs: int | None
 
-def cooling(penalty: float, sweeps: int, hottest: float) -> np.ndarray:
-    return np.maximum(hottest * penalty * (1 - np.arange(sweeps) / sweeps) ** 2, 0.05)
+    def anneal(self, scoring: Scoring, penalty: float) -> list[Sample]:
+        """Each chain's best graph, from a random start. The best of all replaces a stuck one."""
+        scoring = self._with_rows(scoring, _ROWS_FOR_ANNEALING)
+        starts = [random_start(scoring, stream) for stream in self.streams]
+        chains = self._run(scoring, penalty, starts, _cooling(_HOT * penalty, self.sweeps))
+        ends = [best_of(chain) for chain in chains]
+        leader = best_of(ends)
+        return [end if end.score < leader.score + _lag(scoring) else leader for end in ends]
 
+    def sample(self, scoring: Scoring, penalty: float, starts: list[Sample]) -> list[Sample]:
+        """Graphs drawn at temperature 1, from the chains that keep up with the best."""
+        scoring = self._with_rows(scoring, _ROWS_FOR_SAMPLING)
+        settling = _cooling(_WARM * penalty, max(1, int(self.sweeps * _SETTLING_SHARE))).clip(1)
+        temperatures = np.append(settling, np.ones(max(1, int(self.sweeps * _SAMPLING_SHARE))))
+        chains = [c[len(settling) :] for c in self._run(scoring, penalty, starts, temperatures)]
+        levels = np.array([np.mean([sample.score for sample in chain]) for chain in chains])
+        kept = np.flatnonzero(levels <= levels.min() + _lag(scoring))
+        return [sample for index in kept for sample in chains[index]]
 
-def search(
-    scoring: Scoring,
-    penalty: float,
-    learn: bool,
-    scale: np.ndarray | None,
-    n_chains: int,
-    sweeps: int,
-    rng: np.random.Generator,
-    n_jobs: int | None,
-) -> Outcome:
-    p, n = scoring.columns.shape
-    streams = rng.spawn(n_chains)
+    def _with_rows(self, scoring: Scoring, most: int) -> Scoring:
+        if scoring.n <= most:
+            return scoring
+        rows = np.sort(self.streams[0].choice(scoring.n, most, replace=False))
+        return scoring._replace(columns=np.ascontiguousarray(scoring.columns[:, rows]))
 
-    def run_all(using: Scoring, starts: list[Sample], temperatures: np.ndarray, gu: float) -> list[list[Sample]]:
-        give_up = gu * penalty + K["gm"] * using.columns.shape[1]
+    def _run(
+        self, scoring: Scoring, penalty: float, starts: list[Sample], temperatures: np.ndarray
+    ) -> list[list[Sample]]:
+        # A walk that has lost this much almost never recovers. Losses grow with the rows.
+        give_up = 8 * penalty + 0.05 * scoring.columns.shape[1]
         return map_on_threads(
-            lambda i: run_chain(using, starts[i], temperatures, give_up, streams[i]),
-            range(n_chains),
-            n_jobs,
+            lambda i: run_chain(scoring, starts[i], temperatures, give_up, self.streams[i]),
+            range(len(starts)),
+            self.n_jobs,
         )
 
-    def best(samples: list[Sample]) -> Sample:
-        return min(samples, key=lambda sample: sample.score)
 
-    rough = scoring
-    if n > K["rows"]:
-        rows = np.sort(rng.choice(n, K["rows"], replace=False))
-        rough = scoring._replace(columns=np.ascontiguousarray(scoring.columns[:, rows]))
-    starts = [random_start(scoring, stream) for stream in streams]
-    ends = [best(chain) for chain in run_all(rough, starts, cooling(penalty, sweeps, K["hot"]), K["gu"])]
-    leader = best(ends)
-    ends = [end if end.score < leader.score + K["m0"] + K["margin"] * p else leader for end in ends]
-    penalties = learn_penalties(scoring, leader) if learn else Penalties(penalty, penalty)
-    scoring = with_penalty(scoring, penalties.search)
-    if scale is not None:
-        scoring = with_equal_scales(scoring, leader, scale)
-    settling = np.maximum(cooling(penalties.search, max(1, int(sweeps * K["re"])), K["warm"]), K["T"])
-    temperatures = np.append(settling, np.full(max(1, int(sweeps * K["samp"])), K["T"]))
-    chains = [chain[len(settling) :] for chain in run_all(scoring, ends, temperatures, K["gu2"])]
-    levels = np.array([np.mean([sample.score for sample in chain]) for chain in chains])
-    kept = np.flatnonzero(levels <= levels.min() + K["m0"] + K["margin"] * p)
-    return Outcome(scoring, penalties, [sample for i in kept for sample in chains[i]])
+def best_of(samples: list[Sample]) -> Sample:
+    return min(samples, key=lambda sample: sample.score)
+
+
+def _cooling(hottest: float, sweeps: int) -> np.ndarray:
+    return np.maximum(hottest * (1 - np.arange(sweeps) / sweeps) ** 2, 0.05)
+
+
+def _lag(scoring: Scoring) -> float:
+    """How far behind the best a chain's score may be before the chain counts as stuck."""
+    return 5 + 0.3 * len(scoring.correlation)

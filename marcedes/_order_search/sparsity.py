@@ -15,7 +15,8 @@ from marcedes._order_search.families import (
     solve_slopes,
 )
 
-K = dict(g0=0.5, prior=20.0, pw=3.0, off=0.0, off2=0.0, fl=0.5)
+_PAIRS_FOR_HALF_TRUST = 20  # with few pairs, the learnt penalty is shrunk to the default
+_LEAST_PENALTY = 1.5
 _GRID = np.linspace(0, 12, 121)  # |z|; anything larger is surely an edge
 _STRENGTHS = np.geomspace(2.5, 40, 9)
 
@@ -28,11 +29,13 @@ class Penalties(NamedTuple):
 
 
 def default_penalty(n: int, p: int) -> float:
-    return 0.5 * math.log(n) + K["g0"] * math.log(p)
+    return 0.5 * math.log(n * p)
 
 
 @kernel
-def _z_scores(scoring: Scoring, order: np.ndarray, parents: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+def _z_scores(
+    scoring: Scoring, order: np.ndarray, parents: np.ndarray, sizes: np.ndarray
+) -> np.ndarray:
     """For each pair in order, the evidence for its edge given the child's other parents."""
     p, most = parents.shape
     factor, small = np.empty((most + 2, p)), np.empty((most + 2, most))
@@ -56,33 +59,41 @@ def _z_scores(scoring: Scoring, order: np.ndarray, parents: np.ndarray, sizes: n
 
 
 def learn_penalties(scoring: Scoring, sample: Sample) -> Penalties:
-    n, p = scoring.n, len(sample.order)
     z = _z_scores(scoring, sample.order, sample.parents, sample.sizes)
-    default = default_penalty(n, p)
+    default = default_penalty(scoring.n, len(sample.order))
     if not len(z):
         return Penalties(default, default)
-    bins, where, counts = np.unique(z.round(1), return_inverse=True, return_counts=True)
-    # Spike and slab: no edge gives N(0, 1), an edge N(0, spread^2).
-    share, spread2 = 0.2, float(n) / 2
-    for _ in range(50):
-        odds = math.log(share / (1 - share)) - math.log(spread2) / 2 + bins**2 / 2 * (1 - 1 / spread2)
-        edges = counts / (1 + np.exp(-odds))
-        share = (edges.sum() + 0.5) / (len(z) + 1)
-        spread2 = max((edges @ bins**2 + n / 2) / (edges.sum() + 1), 9.0)
-    learnt = (math.log((1 - share) / share) + math.log(spread2) / 2) / (1 - 1 / spread2)
-    trust = len(z) / (len(z) + K["prior"])
-    search = max(trust * learnt + (1 - trust) * default + K["off"], 1.5)
-    # Whether weak edges exist at all: a mixture over strengths, fitted by EM.
-    def densities(at: np.ndarray) -> np.ndarray:
-        at = np.minimum(at, _STRENGTHS[-1])[:, None]
-        width = np.sqrt(1 + (0.2 * _STRENGTHS) ** 2)
-        slab = (np.exp(-(((at - _STRENGTHS) / width) ** 2) / 2) + np.exp(-(((at + _STRENGTHS) / width) ** 2) / 2)) / width
-        return np.hstack([2 * np.exp(-(at**2) / 2), slab])
+    bins, counts = np.unique(z.round(1), return_counts=True)
+    trust = len(z) / (len(z) + _PAIRS_FOR_HALF_TRUST)
+    search = trust * _spike_and_slab(bins, counts, scoring.n) + (1 - trust) * default
+    return Penalties(max(search, _LEAST_PENALTY), max(_break_even(bins, counts), _LEAST_PENALTY))
 
-    mixture, seen = np.full(len(_STRENGTHS) + 1, 1 / (len(_STRENGTHS) + 1)), densities(bins)
-    for _ in range(60):
-        mixture = mixture * ((counts / (seen @ mixture)) @ seen) + K["pw"] / len(_STRENGTHS)
+
+def _spike_and_slab(bins: np.ndarray, counts: np.ndarray, n: int) -> float:
+    """The gain at which an edge is as likely as not, if z is N(0, 1) or else N(0, variance)."""
+    share, variance = 0.2, n / 2
+    for _ in range(50):
+        price = math.log((1 - share) / share) + math.log(variance) / 2
+        edges = counts / (1 + np.exp(price - bins**2 / 2 * (1 - 1 / variance)))
+        share = (edges.sum() + 0.5) / (counts.sum() + 1)
+        variance = max((edges @ bins**2 + n / 2) / (edges.sum() + 1), 9.0)
+    return (math.log((1 - share) / share) + math.log(variance) / 2) / (1 - 1 / variance)
+
+
+def _break_even(bins: np.ndarray, counts: np.ndarray) -> float:
+    """The same under a mixture of edge strengths, which can learn that no edge is weak."""
+    seen = _densities(bins)
+    mixture = np.full(seen.shape[1], 1 / seen.shape[1])
+    for _ in range(60):  # EM, with a third of an edge's worth of prior on each strength
+        mixture = mixture * ((counts / (seen @ mixture)) @ seen) + 1 / 3
         mixture /= mixture.sum()
-    parts = densities(_GRID) * mixture
-    crossing = _GRID[np.argmax(parts[:, 1:].sum(axis=1) > parts[:, 0])]
-    return Penalties(search, max(crossing**2 / 2 + K["off2"], 1.5))
+    parts = _densities(_GRID) * mixture
+    return float(_GRID[np.argmax(parts[:, 1:].sum(axis=1) > parts[:, 0])] ** 2 / 2)
+
+
+def _densities(z: np.ndarray) -> np.ndarray:
+    """Of |z|, up to one constant: with no edge, and then with an edge of each strength."""
+    z = np.minimum(z, _STRENGTHS[-1])[:, None]
+    centres = np.append(0.0, _STRENGTHS)
+    widths = np.sqrt(1 + (0.2 * centres) ** 2)
+    return sum(np.exp(-(((z - side * centres) / widths) ** 2) / 2) for side in (1, -1)) / widths

@@ -1,2 +1,5 @@
 """x"""
-def add_arguments(p): pass
+
+
+def add_arguments(p):
+    pass

@@ -16,10 +16,28 @@ from omegaconf.errors import OmegaConfBaseException
 
 from marcedes._errors import InputError, suggestion
 
-_KEYS = (
-    "n p replicates seed methods method graph noise weight_range noise_scale_range standardise "
-    "confounders data scenarios reference jobs timeout executor dask out"
-).split()
+_KEYS = [
+    "n",
+    "p",
+    "replicates",
+    "seed",
+    "methods",
+    "method",
+    "graph",
+    "noise",
+    "weight_range",
+    "noise_scale_range",
+    "standardise",
+    "confounders",
+    "data",
+    "scenarios",
+    "reference",
+    "jobs",
+    "timeout",
+    "executor",
+    "dask",
+    "out",
+]
 _GROUPS = ("study", "graph", "noise")
 _MAX_VARIANTS = 1000
 

@@ -11,9 +11,18 @@ import yaml
 
 from marcedes_experiments._files import write_atomically
 
-_LIBRARIES = (
-    "marcedes numpy scipy numba pandas scikit-learn lingam causal-learn flopsearch gadjid"
-).split()
+_LIBRARIES = [
+    "marcedes",
+    "numpy",
+    "scipy",
+    "numba",
+    "pandas",
+    "scikit-learn",
+    "lingam",
+    "causal-learn",
+    "flopsearch",
+    "gadjid",
+]
 # These say where a study ran, not what it is, and may name a private path or host.
 _LOCAL_KEYS = ("out", "dask")
 

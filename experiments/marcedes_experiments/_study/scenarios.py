@@ -101,14 +101,18 @@ def _expand(name: str, config: Mapping[str, Any]) -> list[Scenario]:
         generator = resolve_generator(data)
         settings = ", ".join(f"{key}={value}" for key, value in generator.settings.items())
         label = name or generator.target + (f"({settings})" if settings else "")
-        return [Scenario(label, "custom", "custom", *size, generator) for size in product(rows, columns)]
+        return [
+            Scenario(label, "custom", "custom", *size, generator) for size in product(rows, columns)
+        ]
     if model.k is not None and model.k > (min(columns) - 1) / (2 if model.graph == "er" else 1):
         raise InputError(
             f"graph.k={model.k} asks for more edges than p={min(columns)} variables can hold. "
             "Lower graph.k or raise p."
         )
     label = name or _label(model)
-    return [Scenario(label, model.graph, model.noise, *size, model) for size in product(rows, columns)]
+    return [
+        Scenario(label, model.graph, model.noise, *size, model) for size in product(rows, columns)
+    ]
 
 
 def _sizes(config: Mapping[str, Any], key: str, low: int, high: int) -> list[int]:
