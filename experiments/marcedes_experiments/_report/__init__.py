@@ -1,1 +1,1 @@
-
+"""From runs.csv to summaries, tables, figures and a page."""

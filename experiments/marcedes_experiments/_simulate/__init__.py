@@ -1,1 +1,1 @@
-
+"""Simulated graphs, noises and data sets."""

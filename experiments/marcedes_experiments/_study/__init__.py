@@ -1,1 +1,1 @@
-
+"""The study engine: from a config to stored runs."""
