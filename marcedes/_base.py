@@ -8,7 +8,7 @@ import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from marcedes._graph import topological_order
+from marcedes._graph import edges_in_causal_order, topological_order
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -22,8 +22,7 @@ class GraphEstimator(BaseEstimator):
         self.n_features_in_ = len(names)
         self.feature_names_in_ = np.fromiter(names, dtype=object)
         self.causal_order_ = topological_order(weights)
-        order = self.causal_order_
-        causes, effects = order[np.array(np.nonzero(weights[np.ix_(order, order)]))]
+        causes, effects = edges_in_causal_order(weights)
         self.edges_ = pd.DataFrame(
             {
                 "cause": self.feature_names_in_[causes],

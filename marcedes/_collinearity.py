@@ -6,7 +6,7 @@ from scipy.linalg import lapack
 from marcedes._regression import standardise
 
 _EXACT = 1e-13  # share of a column's variance that float64 cannot tell from none
-_LOOSEST = 1e-6  # the most that rounding in a file is allowed to explain
+_LOOSEST = 2e-4  # the most that rounding in a file is allowed to explain
 _SPARE_ROWS = 5  # with fewer rows than this to spare, a perfect fit can be luck
 _LARGEST_GREEDY_SET = 6
 _MOST_COLUMNS_FOR_ALL_TRIPLES = 120
@@ -50,13 +50,19 @@ def _any_set(correlation: np.ndarray, tolerance: np.ndarray) -> list[int]:
     left_over = np.diag(factor) ** 2
     if failed_at:
         left_over[failed_at - 1 :] = 0.0
-    explained = np.flatnonzero(left_over < tolerance)
-    if not len(explained):
+    explained = left_over < tolerance
+    sound = int(explained.argmax()) if explained.any() else len(explained)
+    if tolerance.max() > _EXACT:
+        # The other columns' rounding reaches a residual too, through their slopes.
+        whitening = lapack.dtrtri(factor[:sound, :sound], lower=True)[0]
+        explained[:sound] = whitening**2 @ (tolerance[:sound] - _EXACT) > 1
+    if not explained.any():
         return []
-    last = explained[0]
+    last = int(explained.argmax())
     inverse = np.linalg.inv(correlation[:last, :last])
     contribution = (inverse @ correlation[:last, last]) ** 2 / np.diag(inverse)
-    return [*np.flatnonzero(contribution > 10 * tolerance[last]), last]
+    needed = np.flatnonzero(contribution > 10 * max(tolerance[last], left_over[last]))
+    return [*needed, last] if len(needed) else []
 
 
 def _triple(correlation: np.ndarray, tolerance: np.ndarray) -> list[int]:

@@ -29,6 +29,13 @@ def topological_order(adjacency: np.ndarray) -> np.ndarray:
     return np.concatenate(causal_layers(adjacency))
 
 
+def edges_in_causal_order(dag: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The causes and the effects of a DAG's edges, earliest causes first."""
+    order = topological_order(dag)
+    causes, effects = np.nonzero(dag[np.ix_(order, order)])
+    return order[causes], order[effects]
+
+
 def edges_on_cycles(adjacency: np.ndarray) -> np.ndarray:
     edges = adjacency != 0
     _, component = connected_components(csr_matrix(edges), connection="strong")

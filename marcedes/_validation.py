@@ -16,7 +16,7 @@ MIN_ROWS = 6
 
 def check_table(table: Any) -> tuple[np.ndarray, list[Hashable]]:
     """Return a private float copy of the table, and its column names."""
-    frame = _as_frame(table)
+    frame = as_frame(table)
     names = list(frame.columns)
     rows, columns = frame.shape
     if columns < 2:
@@ -56,7 +56,7 @@ def check_no_linear_relation(
         raise InputError(f"Columns {listed} are {kind}. Leave one of them out.")
 
 
-def _as_frame(table: Any) -> pd.DataFrame:
+def as_frame(table: Any) -> pd.DataFrame:
     if isinstance(table, pd.DataFrame):
         return table
     shape_help = "Pass a DataFrame or a 2-D array with one column for each variable."

@@ -40,11 +40,17 @@ def require_more_rows_than_columns(X: np.ndarray, method: str) -> None:
 
 
 def fit_weights(method: Any, settings: Mapping[str, Any], X: np.ndarray, seed: int) -> np.ndarray:
-    """Run a method on its own copy of X, and return its matrix once that passes the checks."""
+    return fit_method(method, settings, X, seed)[0]
+
+
+def fit_method(
+    method: Any, settings: Mapping[str, Any], X: np.ndarray, seed: int
+) -> tuple[np.ndarray, Any]:
+    """Run a method on its own copy of X. Return its checked matrix, and the model if any."""
     settings = dict(settings)
     if accepts(method, "random_state") and settings.get("random_state") is None:
         settings["random_state"] = seed
-    given = X.copy()
+    given, model = X.copy(), None
     if inspect.isclass(method):
         model = method(**settings)
         model.fit(given)
@@ -55,7 +61,7 @@ def fit_weights(method: Any, settings: Mapping[str, Any], X: np.ndarray, seed: i
         result = method(given, **settings)
     if not np.array_equal(given, X):
         raise ContractError("The method changed its input. Work on a copy: X = X.copy().")
-    return _checked_matrix(result, X.shape[1])
+    return _checked_matrix(result, X.shape[1]), model
 
 
 def _checked_matrix(result: Any, p: int) -> np.ndarray:

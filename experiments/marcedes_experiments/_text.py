@@ -1,6 +1,7 @@
 """Keep users' text as text in the formats that would otherwise interpret it."""
 
 import re
+import sys
 
 import pandas as pd
 from rich.cells import cell_len
@@ -33,6 +34,10 @@ def to_csv(frame: pd.DataFrame) -> str:
 def printable(text: object) -> str:
     """Control characters would act on a terminal, and XML cannot hold them."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(text))
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr)
 
 
 def for_markdown(text: object) -> str:

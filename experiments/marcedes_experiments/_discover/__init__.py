@@ -1,1 +1,1 @@
-"""From a user's table to a graph, with its warnings and outputs."""
+"""From a user's own table to a graph that they can judge."""

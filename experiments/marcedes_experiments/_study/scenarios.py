@@ -3,7 +3,7 @@
 import hashlib
 import inspect
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -12,13 +12,14 @@ import numpy as np
 
 from marcedes._errors import InputError, suggestion
 from marcedes._validation import MIN_ROWS, check_flag, check_number, check_table
-from marcedes_experiments._examples import locate
+from marcedes_experiments._discover.options import ReadOptions
 from marcedes_experiments._simulate.datasets import SIMULATOR_VERSION, DataSet, Model
 from marcedes_experiments._simulate.graphs import GRAPHS
 from marcedes_experiments._simulate.networks import NETWORKS, load_network
 from marcedes_experiments._simulate.noises import NOISES
 from marcedes_experiments._study.plugins import Plugin, resolve_generator
 from marcedes_experiments._study.seeds import canonical
+from marcedes_experiments._text import say
 
 MAX_ROWS, MAX_COLUMNS, MAX_CELLS = 10_000_000, 5_000, 200_000_000
 _MODEL_KEYS = ("weight_range", "noise_scale_range", "standardise", "confounders")
@@ -172,17 +173,24 @@ def _table_scenario(name: str, data: dict[str, Any]) -> Scenario:
     from marcedes_experiments._discover.table import read_table
     from marcedes_experiments._discover.truth import read_truth
 
-    for key in data.keys() - {"table", "truth"}:
-        raise InputError(f"Unknown key data.{key}. {suggestion(key, ('table', 'truth'))}")
+    known = ["table", "truth", *(field.name for field in fields(ReadOptions))]
+    for key in data.keys() - set(known):
+        raise InputError(f"Unknown key data.{key}. {suggestion(key, known)}")
     if "table" not in data:
-        raise InputError("data.truth needs a table to go with it. Add data.table=FILE.")
-    table = read_table(str(data["table"]))
-    table.announce()
-    X, names = check_table(table.frame)
+        raise InputError(f"data.{next(iter(data))} needs a table. Add data.table=FILE.")
+    path, truth = str(data.pop("table")), data.pop("truth", None)
+    try:
+        table = read_table(path, ReadOptions(**data))
+    except InputError as error:
+        flags = " In a study, --some-flag is written +data.some_flag=VALUE."
+        raise InputError(f"data.table: {error}{flags * ('--' in str(error))}") from error
+    X, names = np.ascontiguousarray(table.frame), list(table.frame)
     source = DataSet(X, None)
-    if "truth" in data:
-        source = DataSet(X, *read_truth(locate(str(data["truth"]), "truth"), names))
-    return Scenario(name or str(data["table"]), "table", "table", len(X), len(names), source)
+    if truth is not None:
+        source = DataSet(X, *read_truth(str(truth), names, table.all_names, table.notices))
+    for notice in table.notices:
+        say(f"note: {notice}")
+    return Scenario(name or path, "table", "table", *X.shape, source)
 
 
 def _fingerprint(array: np.ndarray) -> str:

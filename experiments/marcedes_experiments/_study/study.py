@@ -1,6 +1,5 @@
 """A study from end to end: configs, runs, store, report."""
 
-import sys
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -19,7 +18,7 @@ from marcedes_experiments._study.runner import (
     tabulate,
 )
 from marcedes_experiments._study.store import Store
-from marcedes_experiments._text import align, printable
+from marcedes_experiments._text import align, say
 
 _FAILED = ("error", "timeout")
 
@@ -38,20 +37,20 @@ def run_study(configs: Sequence[Mapping[str, Any]], *, dry_run: bool, retry_fail
         _refuse_to_overwrite(store)
         finished = load_finished(runs, store, execution.timeout, retry_failed)
         for path in store.damaged:
-            _say(f"warning: {path} is cut off or damaged, so that run is made again.")
+            say(f"warning: {path} is cut off or damaged, so that run is made again.")
         missing = missing_runs(runs, finished)
-        _say(f"{len(finished)} runs stored, {len(missing)} to run.")
+        say(f"{len(finished)} runs stored, {len(missing)} to run.")
         try:
             with progress("runs", len(missing)) as advance:
 
                 def on_done(run: Run, record: Record) -> None:
                     if record["status"] in _FAILED:
-                        _say(f"{record['status']}: {run}: {record['message']} [{store.path(run)}]")
+                        say(f"{record['status']}: {run}: {record['message']} [{store.path(run)}]")
                     advance()
 
                 finished |= complete(missing, store, execution, on_done)
         except KeyboardInterrupt:
-            _say("The finished runs are stored. Repeat the command to go on.")
+            say("The finished runs are stored. Repeat the command to go on.")
             raise
         from marcedes_experiments._report.report import write_report
 
@@ -60,7 +59,7 @@ def run_study(configs: Sequence[Mapping[str, Any]], *, dry_run: bool, retry_fail
         write_provenance(configs, execution.out)
         print(write_report(execution.out))
     if failures := int(table["status"].isin(_FAILED).sum()):
-        _say(f"{failures} runs failed; runs.csv says why. --retry-failed repeats them.")
+        say(f"{failures} runs failed; runs.csv says why. --retry-failed repeats them.")
     return int((table["status"] == "error").any())
 
 
@@ -82,7 +81,3 @@ def _plan_table(runs: list[Run], finished: Mapping[str, Record]) -> str:
     rows = [[label, *(str(count[c]) for c in columns)] for label, count in counts.items()]
     total = f"{len(finished)} runs stored, {len(missing_runs(runs, finished))} to run."
     return align([["method", *columns], *rows]) + "\n" + total
-
-
-def _say(message: str) -> None:
-    print(printable(message), file=sys.stderr)

@@ -1,0 +1,41 @@
+"""Each variable's residuals: their shape, and whether they depend on its causes."""
+
+import math
+import textwrap
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from marcedes._diagnostics.assessment import Assessment
+from marcedes_experiments._text import for_matplotlib
+
+_MOST_VARIABLES, _MOST_POINTS, _ACROSS = 24, 1500, 3
+
+
+def draw_residuals(weights: pd.DataFrame, checks: Assessment) -> Figure:
+    names = list(weights.columns)
+    warned = {name for finding in checks.findings for name in finding.variables}
+    shown = sorted(range(len(names)), key=lambda j: names[j] not in warned)[:_MOST_VARIABLES]
+    rows = math.ceil(len(shown) / _ACROSS)
+    figure = Figure((10, 1.7 * rows + 0.3), layout="constrained")
+    grid = figure.subplots(rows, 2 * _ACROSS, squeeze=False).reshape(-1, 2)
+    for j, (shape, scatter) in zip(shown, grid, strict=False):
+        residuals = checks.residuals[:, j]
+        colour = "#D55E00" if names[j] in warned else "#0072B2"
+        shape.hist(residuals, bins=min(30, 3 + len(residuals) // 8), color=colour)
+        shape.set_title(for_matplotlib(textwrap.fill(names[j], 22, max_lines=2)), loc="left")
+        shape.set(xlabel="residual", yticks=[])
+        if weights.iloc[:, j].any():
+            fitted = checks.rows[:, j] - residuals
+            points = np.linspace(0, len(fitted) - 1, min(len(fitted), _MOST_POINTS)).astype(int)
+            scatter.plot(fitted[points], residuals[points], ".", ms=2, alpha=0.4, color=colour)
+            scatter.set(xlabel="fitted (centred)", ylabel="residual")
+        else:
+            scatter.text(0.5, 0.5, "no causes", ha="center", color="#555555")
+            scatter.set_axis_off()
+    for axes in grid[len(shown) :].ravel():
+        axes.remove()
+    if len(shown) < len(names):
+        figure.suptitle(f"{len(shown)} of {len(names)} variables, those with warnings first")
+    return figure

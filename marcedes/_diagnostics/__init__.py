@@ -1,0 +1,1 @@
+"""Checks that say how far a table, and a graph learnt from it, can be trusted."""

@@ -1,0 +1,26 @@
+"""Which arrows the data could just as well have drawn the other way."""
+
+import numpy as np
+from scipy.stats import false_discovery_control, shapiro
+
+from marcedes._graph import equivalence_class
+
+_FALSE_DISCOVERIES = 0.01
+_RIVAL_SHARE = 0.1  # of an edge's probability, held by the opposite arrow
+
+
+def looks_gaussian(residuals: np.ndarray) -> np.ndarray:
+    p_values = [shapiro(column).pvalue if np.ptp(column) else 1.0 for column in residuals.T]
+    return false_discovery_control(p_values) > _FALSE_DISCOVERIES
+
+
+def unsettled_edges(
+    dag: np.ndarray, gaussian: np.ndarray, known: np.ndarray, probabilities: np.ndarray | None
+) -> np.ndarray:
+    """An arrow is settled by a collider, by non-Gaussian noise at either end, by knowledge,
+    or by what follows from those (Hoyer and others, 2008)."""
+    pattern = equivalence_class(dag, fixed=known | ~np.outer(gaussian, gaussian))
+    unsettled = pattern & pattern.T
+    if probabilities is not None:
+        unsettled |= probabilities.T > _RIVAL_SHARE * (probabilities + probabilities.T)
+    return unsettled & dag & ~known
