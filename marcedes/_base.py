@@ -22,7 +22,7 @@ class GraphEstimator(BaseEstimator):
         self.n_features_in_ = len(names)
         self.feature_names_in_ = np.fromiter(names, dtype=object)
         self.causal_order_ = topological_order(weights)
-        causes, effects = edges_in_causal_order(weights)
+        causes, effects = edges_in_causal_order(weights, names)
         self.edges_ = pd.DataFrame(
             {
                 "cause": self.feature_names_in_[causes],

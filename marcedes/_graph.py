@@ -3,6 +3,8 @@
 An undirected edge is set both ways.
 """
 
+from collections.abc import Hashable, Sequence
+
 import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
@@ -29,9 +31,12 @@ def topological_order(adjacency: np.ndarray) -> np.ndarray:
     return np.concatenate(causal_layers(adjacency))
 
 
-def edges_in_causal_order(dag: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The causes and the effects of a DAG's edges, earliest causes first."""
-    order = topological_order(dag)
+def edges_in_causal_order(
+    dag: np.ndarray, names: Sequence[Hashable]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The causes and the effects of a DAG's edges: earliest causes first, and then by name."""
+    layers = causal_layers(dag)
+    order = np.concatenate([sorted(layer, key=lambda j: str(names[j])) for layer in layers])
     causes, effects = np.nonzero(dag[np.ix_(order, order)])
     return order[causes], order[effects]
 

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from marcedes._matrix_functions import exp_of_squares
-
 # With p >= n a residual can vanish, and the risk would have no lower bound.
 RESIDUAL_FLOOR = 1e-8
 
@@ -13,8 +11,3 @@ def mean_absolute_residual_risk(B: np.ndarray, X: np.ndarray) -> float:
     mixing = np.eye(len(B)) - B
     spread = np.maximum(np.abs(X @ mixing.T).mean(axis=0), RESIDUAL_FLOOR)
     return float(np.log(spread).sum() - np.linalg.slogdet(mixing)[1])
-
-
-def acyclicity(B: np.ndarray) -> float:
-    """h(B) = tr exp(B * B) - p, which is zero exactly on DAGs."""
-    return float(np.trace(exp_of_squares(np.ascontiguousarray(B, dtype=float))) - len(B))

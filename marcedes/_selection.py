@@ -45,7 +45,7 @@ def cross_validate(
         return np.reshape(risks, (len(indices), n_folds)).mean(axis=1)
 
     screening, final = np.full((2, len(candidates)), np.nan)
-    finalists = np.arange(len(candidates))
+    finalists: np.ndarray = np.arange(len(candidates))
     if not exhaustive and len(candidates) > _FINALISTS:
         screening = held_out_risks(finalists, _SCREENING_ITERATIONS)
         finalists = np.argsort(screening, kind="stable")[:_FINALISTS]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -61,7 +61,7 @@ class Solver:
         )
 
     def problem(
-        self, X: np.ndarray, sparsity: Sparsity, dag_penalty: float, precision: type
+        self, X: np.ndarray, sparsity: Sparsity, dag_penalty: float, precision: Any
     ) -> Problem:
         allowed, required = self.constraints
         matrices = (X, X.T, allowed.T, ~required.T)

@@ -9,6 +9,26 @@ _SECONDS_BETWEEN_LINES = 15
 
 
 @contextmanager
+def announcing_compilation() -> Iterator[None]:
+    """Explain the wait on first use, which would otherwise look like a hang."""
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        has_spoken = False
+
+        def on_start(self, _: object) -> None:
+            if not self.has_spoken:
+                self.has_spoken = True
+                print("note: Compiling, for up to a minute. Later runs skip this.", file=sys.stderr)
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield
+
+
+@contextmanager
 def progress(what: str, total: int) -> Iterator[Callable[[], None]]:
     """Yield a function to call as each of `total` things is done."""
     if sys.stderr.isatty() and total:

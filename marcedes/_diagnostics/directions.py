@@ -22,5 +22,6 @@ def unsettled_edges(
     pattern = equivalence_class(dag, fixed=known | ~np.outer(gaussian, gaussian))
     unsettled = pattern & pattern.T
     if probabilities is not None:
-        unsettled |= probabilities.T > _RIVAL_SHARE * (probabilities + probabilities.T)
+        opposite = probabilities.T
+        unsettled |= opposite > _RIVAL_SHARE * (probabilities + opposite)
     return unsettled & dag & ~known

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from marcedes._compile import kernel
+from marcedes._compile import int64, kernel
 from marcedes._order_search.families import (
     FORBIDDEN,
     FULL,
@@ -81,7 +81,7 @@ def _refitted_score(scoring: Scoring, cache: Cache, standard: np.ndarray, index:
     family = cache.families[index]
     own, sd = slice(family.start, family.start + family.size), math.sqrt(family.variance)
     parents, slopes = cache.members[own].astype(np.int64), cache.values[own].astype(np.float64)
-    design = least_squares_design(standard, np.int64(family.child), parents, slopes, sd)
+    design = least_squares_design(standard, int64(family.child), parents, slopes, sd)
     losses = fit_shapes(design)[0]
     soft_minimum = losses.min() - math.log(np.exp(losses.min() - losses).sum())
     likelihood = scoring.n * (math.log(sd) - GAUSSIAN_ENTROPY) + soft_minimum

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._compile import bare_kernel
+from marcedes._compile import bare_kernel, int64
 from marcedes._order_search.noise_score import N_SHAPES, shape_bonus, shape_losses
 
 FULL = -1
@@ -79,7 +79,7 @@ def new_cache(scoring: Scoring) -> Cache:
 @bare_kernel
 def _slot_of(cache: Cache, key: int) -> int:
     mask = len(cache.slots) - 1
-    slot = np.int64(key >> np.uint64(8)) & mask
+    slot = int64(key >> np.uint64(8)) & mask
     while cache.slots[slot] != FULL and cache.families[cache.slots[slot]].key != key:
         slot = (slot + 1) & mask
     return slot
@@ -94,7 +94,7 @@ def family_of(scoring: Scoring, cache: Cache, child: int, parents: np.ndarray) -
     slot = _slot_of(cache, key)
     if cache.slots[slot] == FULL:
         _create(scoring, cache, slot, key, child, len(parents))
-    return np.int64(cache.slots[slot])
+    return int64(cache.slots[slot])
 
 
 @bare_kernel
@@ -104,7 +104,7 @@ def toggle(scoring: Scoring, cache: Cache, index: int, parent: int) -> int:
     key = family.key ^ cache.tokens[1, parent]
     slot = _slot_of(cache, key)
     if cache.slots[slot] != FULL:
-        return np.int64(cache.slots[slot])
+        return int64(cache.slots[slot])
     start, p = cache.used[1], len(scoring.correlation)
     if cache.used[0] == len(cache.families) or start + 2 * p > len(cache.members):
         return FULL
@@ -116,8 +116,8 @@ def toggle(scoring: Scoring, cache: Cache, index: int, parent: int) -> int:
     if size == family.size:
         cache.members[start + size] = parent
         size += 1
-    _create(scoring, cache, slot, key, np.int64(family.child), size)
-    return np.int64(cache.slots[slot])
+    _create(scoring, cache, slot, key, int64(family.child), size)
+    return int64(cache.slots[slot])
 
 
 @bare_kernel
@@ -206,11 +206,11 @@ def grow_shrink(scoring: Scoring, cache: Cache, index: int, rank: np.ndarray) ->
         if index == FULL:
             break
         family = cache.families[index]
-        change, best, limit = np.int64(family.weakest), np.float32(0), rank[family.child]
+        change, best, limit = int64(family.weakest), np.float32(0), rank[family.child]
         first = family.start + family.size
         for i in range(first, first + family.wanted):
             if rank[cache.members[i]] < limit and cache.values[i] > best:
-                change, best = np.int64(cache.members[i]), cache.values[i]
+                change, best = int64(cache.members[i]), cache.values[i]
         if change < 0:
             break
         index = toggle(scoring, cache, index, change)

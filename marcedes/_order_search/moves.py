@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._compile import bare_kernel
+from marcedes._compile import bare_kernel, int64
 from marcedes._order_search.families import (
     FULL,
     REQUIRED,
@@ -148,8 +148,8 @@ def _move(
         load(scoring, cache, state)
     home = state.rank[v] // 2
     state.totals[home], state.own_family[home] = 0.0, state.family[v]
-    first = _walk(scoring, cache, state, v, np.int64(-1), give_up)
-    last = _walk(scoring, cache, state, v, np.int64(1), give_up)
+    first = _walk(scoring, cache, state, v, int64(-1), give_up)
+    last = _walk(scoring, cache, state, v, int64(1), give_up)
     target = first + _draw(state.totals[first : last + 1], temperature, uniform)
     step = 1 if target > home else -1
     for position in range(home + step, target + step, step):

@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 
-from marcedes._compile import bare_kernel
+from marcedes._compile import bare_kernel, float32
 
 GAUSSIAN_ENTROPY = 0.5 * math.log(2 * math.pi * math.e)
 _ABSENT = 1e30  # the negative log-likelihood of a shape that was not tried
-_F = np.float32
 N_SHAPES = 11
 
 
@@ -20,8 +19,8 @@ def _generalised_gaussian(power: float, moment: float) -> float:
 @bare_kernel
 def _fast_exp(x: float) -> float:
     """exp(x) by repeated squaring, which vectorises; within 0.1% for |x| < 3."""
-    y = min(max(x, _F(-30)), _F(30)) * _F(1 / 64)
-    y = _F(1) + y + _F(0.5) * y * y
+    y = min(max(x, float32(-30)), float32(30)) * float32(1 / 64)
+    y = float32(1) + y + float32(0.5) * y * y
     for _ in range(6):
         y *= y
     return y
@@ -72,8 +71,8 @@ def _cauchy(r: np.ndarray, scratch: np.ndarray, floor: float) -> float:
 
 @bare_kernel
 def _gumbel(r: np.ndarray, sign: float) -> float:
-    scale, total = math.sqrt(6) / math.pi, _F(0)
-    factor = _F(-sign / scale)
+    scale, total = math.sqrt(6) / math.pi, float32(0)
+    factor = float32(-sign / scale)
     for i in range(len(r)):
         total += _fast_exp(r[i] * factor)
     return 1 + math.log(scale * total / len(r))
@@ -83,10 +82,10 @@ def _gumbel(r: np.ndarray, sign: float) -> float:
 def _bimodal(r: np.ndarray, mean_size: float) -> float:
     """Two equal Gaussians at plus and minus the mean absolute residual."""
     variance = max(1 - mean_size**2, 0.04)
-    factor, overlap = _F(-2 * mean_size / variance), _F(0)
+    factor, overlap = float32(-2 * mean_size / variance), float32(0)
     for i in range(len(r)):
         e = _fast_exp(abs(r[i]) * factor)
-        overlap += e * (_F(6) + e) / (_F(6) + _F(4) * e)  # log(1 + e), by Pade
+        overlap += e * (float32(6) + e) / (float32(6) + float32(4) * e)  # log(1 + e), by Pade
     return GAUSSIAN_ENTROPY + 0.5 * math.log(variance) + math.log(2) - overlap / len(r)
 
 
@@ -94,17 +93,17 @@ def _bimodal(r: np.ndarray, mean_size: float) -> float:
 def shape_losses(r: np.ndarray, scratch: np.ndarray, resolution: float, out: np.ndarray) -> None:
     """Fill `out` with each shape's negative log-likelihood per row. Standardises r in place."""
     n = len(r)
-    total, squares = _F(0), _F(0)
+    total, squares = float32(0), float32(0)
     for i in range(n):
         total += r[i]
         squares += r[i] * r[i]
-    mean = _F(total / n)
-    inverse_sd = _F(1 / math.sqrt(max(squares / n - mean * mean, 1e-20)))
-    m1 = m3 = m4 = m8 = m16 = low = high = _F(0)
+    mean = float32(total / n)
+    inverse_sd = float32(1 / math.sqrt(max(squares / n - mean * mean, 1e-20)))
+    m1 = m3 = m4 = m8 = m16 = low = high = float32(0)
     for i in range(n):
         z = (r[i] - mean) * inverse_sd
         r[i] = z
-        z2 = min(z * z, _F(1e4))
+        z2 = min(z * z, float32(1e4))
         z4 = z2 * z2
         z8 = z4 * z4
         m1, m3, m4, m8, m16 = m1 + abs(z), m3 + z * z2, m4 + z4, m8 + z8, m16 + z8 * z8

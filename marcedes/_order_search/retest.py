@@ -90,7 +90,7 @@ def _handicap(shape: int, n: int, parents: int) -> float:
 def best_shape(design: np.ndarray) -> tuple[int, float, np.ndarray]:
     """The likeliest shape, its negative log-likelihood and its theta."""
     losses, thetas = fit_shapes(design)
-    shape = losses.argmin()
+    shape = int(losses.argmin())
     if losses[shape] > losses[GAUSSIAN] - _GAUSSIAN_LEAD:
         shape = GAUSSIAN
     return shape, losses[shape] - _handicap(shape, design.shape[1], len(design) - 2), thetas[shape]
@@ -169,7 +169,7 @@ def edge_evidence(
 
         # Forward: each near miss gets one try, the most promising first.
         for _ in range(0 if is_second_pass else _MOST_CANDIDATES * (1 + 3 * is_wild)):
-            c = promise.argmax()
+            c = int(promise.argmax())
             if promise[c] < _LEAST_PROMISE or len(parents) >= len(scoring.needed_share):
                 break
             promise[c], larger = 0, np.append(parents, c)

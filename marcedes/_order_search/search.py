@@ -10,7 +10,7 @@ from marcedes._parallel import map_on_threads
 
 _HOT, _WARM = 1.5, 0.6  # the first temperature of each phase, in penalties
 # Noise shapes are judged on at most this many rows. Slopes and variances use every row.
-_ROWS_FOR_ANNEALING, _ROWS_FOR_SAMPLING = 1000, 30_000
+_ROWS_FOR_ANNEALING, _ROWS_FOR_SAMPLING = 1000, 20_000
 _SETTLING_SHARE, _SAMPLING_SHARE = 0.3, 0.5  # of the annealing's sweeps
 
 

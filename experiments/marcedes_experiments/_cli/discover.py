@@ -42,6 +42,7 @@ def run(arguments: Namespace) -> int:
     from marcedes_experiments._discover.learner import learner_from_configs
     from marcedes_experiments._discover.options import ReadOptions
     from marcedes_experiments._discover.wording import as_text
+    from marcedes_experiments._progress import announcing_compilation
     from marcedes_experiments._text import say, to_csv
 
     method, out = arguments.method, arguments.out
@@ -60,7 +61,9 @@ def run(arguments: Namespace) -> int:
         method = learner_from_configs(method, configs[0]["method"])
     flags = ["knowledge", "truth", "bootstrap", "seed", "jobs"]
     flags += [field.name for field in fields(ReadOptions)]
-    result = discover(arguments.file, method=method, **{f: getattr(arguments, f) for f in flags})
+    given = {flag: getattr(arguments, flag) for flag in flags}
+    with announcing_compilation():
+        result = discover(arguments.file, method=method, **given)
 
     for notice in result.notices:
         say(f"note: {notice}")

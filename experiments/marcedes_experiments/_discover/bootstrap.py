@@ -44,8 +44,8 @@ def bootstrap(
             advance()
     if 2 * len(failures) > count:
         raise InputError(
-            f"{len(failures)} of {count} bootstrap resamples could not be fitted, so the rest would "
-            f"mislead. Add rows, or drop --bootstrap. The first fault: {failures[0]}"
+            f"{len(failures)} of {count} bootstrap resamples could not be fitted, so the rest "
+            f"would mislead. Add rows, or drop --bootstrap. The first fault: {failures[0]}"
         )
     weight_draws, effect_draws = (np.array(each) for each in zip(*draws, strict=True))
     intervals = np.full((2, 2, *weights.shape), np.nan)

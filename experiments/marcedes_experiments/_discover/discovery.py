@@ -132,7 +132,7 @@ def _edge_table(
     if stability is not None:
         low, high = stability.weight_interval
         columns |= {"frequency": stability.frequency, "low": low, "high": high}
-    return _pair_table(names, edges_in_causal_order(fit.weights), columns)
+    return _pair_table(names, edges_in_causal_order(fit.weights, names), columns)
 
 
 def _effect_table(
@@ -143,7 +143,7 @@ def _effect_table(
     if stability is not None:
         low, high = stability.effect_interval
         columns |= {"frequency": stability.path_frequency, "low": low, "high": high}
-    return _pair_table(names, edges_in_causal_order(effects), columns)
+    return _pair_table(names, edges_in_causal_order(effects, names), columns)
 
 
 def _pair_table(

@@ -156,7 +156,7 @@ def _filled_width(cells: list[str]) -> int:
 def _without_notes(rows: Iterator[Row], sample: list[Row], notices: list[str]) -> Iterator[Row]:
     """Leave out comment lines, and lines of words alone at the end of the file."""
     held: list[Row] = []
-    skipped = []
+    skipped: list[Row] = []
     for row in rows:
         cells = row[1]
         is_short = len(cells) < len(sample[0][1]) or not cells[-1]

@@ -59,7 +59,7 @@ class Learner:
                 "or drop --knowledge."
             )
         resolve_knowledge(knowledge, names)
-        position = {name: j for j, name in enumerate(names)}
+        position: dict[Any, int] = {name: j for j, name in enumerate(names)}
         groups = knowledge.forbid, knowledge.require, knowledge.tiers
         by_position = Knowledge(*([[position.get(n, n) for n in g] for g in gs] for gs in groups))
         return Learner(self.name, self.method, {**self.settings, "knowledge": by_position})

@@ -22,12 +22,13 @@ def _pattern(decimal: str) -> str:
 
 _PATTERNS = {decimal: _pattern(decimal) for decimal in ".,"}
 _ANY_NUMBER = re.compile("|".join(_PATTERNS.values()))
-# Each rewrites a spelling to the plain one: a true minus, a unit, an accountant's negative.
+# Each rewrites a spelling to the plain one: a true minus, a unit, accountants' negatives.
 _TIDYING = (
     ("^[−–]", "-"),
     (f"^([-+(]?)[{_UNITS}][{_SPACES}]?", r"\1"),
     (f"[{_SPACES}]?[{_UNITS}](\\)?)$", r"\1"),
     (r"^\(([0-9].*)\)$", r"-\1"),
+    (r"^([0-9][0-9.,]*)-$", r"-\1"),
     ("^(?i:true)$", "1"),
     ("^(?i:false)$", "0"),
 )
@@ -71,7 +72,7 @@ class Readings(NamedTuple):
 def read_numbers(cells: pa.ChunkedArray, missing_words: list[str]) -> Readings:
     words = pa.array([*MISSING, *(word.lower() for word in missing_words)], cells.type)
     missing = pc.is_in(pc.utf8_lower(cells), words).to_numpy()
-    if matches(cells, "[^-+.,0-9eE]").any():
+    if matches(cells, "[^-+.,0-9eE]|-$").any():
         for pattern, new in _TIDYING:
             cells = pc.replace_substring_regex(cells, pattern, new)
     return Readings(_parse(cells, ".", missing), _parse(cells, ",", missing), missing)

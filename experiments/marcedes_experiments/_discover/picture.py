@@ -2,6 +2,7 @@
 
 import textwrap
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,7 +43,7 @@ def draw_graph(weights: pd.DataFrame, edges: pd.DataFrame) -> Figure:
     axes.text(left, -0.4, "\n".join(map(for_matplotlib, lines)), va="top", fontsize=_FONT - 1)
     axes.set(xlim=(left - 0.2, left + full_width + 0.2), ylim=(-below, height + 0.45))
     figure.set_size_inches(full_width + 0.4, height + 0.45 + below)
-    keys = [("positive", _POSITIVE, "-"), ("negative", _NEGATIVE, "-")]
+    keys: list[tuple[str, str, Any]] = [("positive", _POSITIVE, "-"), ("negative", _NEGATIVE, "-")]
     keys += [
         (w, "#444444", _LINES[w]) for w in ("unsettled", "doubtful") if w in {*shown.direction}
     ]

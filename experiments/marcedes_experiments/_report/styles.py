@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 from itertools import cycle
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Style(NamedTuple):
     colour: str
     marker: str
-    line: str = "-"
+    line: Any = "-"
 
 
 # Okabe and Ito's colours, and three of Paul Tol's. The marker alone also tells methods apart.

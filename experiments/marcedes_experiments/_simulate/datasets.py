@@ -38,7 +38,8 @@ class Model:
         families = assign_families(self.noise, p, rng)
         if self.graph in NETWORKS:
             noise_sd = noise_sd / [family.sd for family in families]
-        noise_sd = noise_sd * np.exp(rng.uniform(*np.log(self.noise_scale_range), p))
+        low, high = np.log(self.noise_scale_range)
+        noise_sd = noise_sd * np.exp(rng.uniform(low, high, p))
         X = np.column_stack([family.draw(rng, n) for family in families])
         for family in assign_families(self.noise, self.confounders, rng):
             children = rng.choice(p, size=2, replace=False)

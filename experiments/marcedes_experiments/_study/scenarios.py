@@ -190,7 +190,7 @@ def _table_scenario(name: str, data: dict[str, Any]) -> Scenario:
         source = DataSet(X, *read_truth(str(truth), names, table.all_names, table.notices))
     for notice in table.notices:
         say(f"note: {notice}")
-    return Scenario(name or path, "table", "table", *X.shape, source)
+    return Scenario(name or path, "table", "table", len(X), len(names), source)
 
 
 def _fingerprint(array: np.ndarray) -> str:

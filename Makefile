@@ -1,0 +1,37 @@
+# Each target sets up what it needs in .venv. Pass study options as: make study ARGS='study=paper'
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: study test lint benchmark results
+
+study: .venv/installed
+	$(BIN)/marcedes study $(ARGS)
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: .venv/installed
+	$(BIN)/python -m benchmarks $(ARGS)
+
+results: .venv/installed
+	for study in paper robustness ablation; do \
+		$(BIN)/marcedes study study=$$study out=results/$$study || exit 1; \
+	done
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+		"marcedes needs Python 3.11 or later. Name one, as in: make study PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet -e .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet -e '.[dev]'
+	touch .venv/installed $@

@@ -1,0 +1,53 @@
+"""Whether edge probabilities are calibrated, and whether the speed-ups cost accuracy."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy.stats import sem
+
+from benchmarks.common import Rows, simulate
+from marcedes import Marcedes, OrderSearch, score_graph
+from marcedes_baselines import Golem
+
+_BINS = (0, 0.05, 0.3, 0.5, 0.7, 0.95, 1.001)
+_PLAIN = {"exhaustive_cv": True, "refresh_every": 1, "plateau_tol": 0, "max_iter": 6000}
+_EVERY_STEP = {"inverse_every": 1, "exponential_every": 1}
+_AUTHORS = {**_EVERY_STEP, "tol": 0, "max_iter": 100_000}
+
+
+def measure_calibration() -> Rows:
+    yield ["n, p", *(f"{low:g} to {min(high, 1):g}" for low, high in pairwise(_BINS))]
+    for n, p in ((50, 10), (50, 20), (50, 50), (200, 20)):
+        chances, real, pairs = [], [], ~np.eye(p, dtype=bool)
+        for replicate in range(100):
+            X, truth = simulate(n, p, replicate)
+            chances.append(OrderSearch(random_state=replicate).fit(X).edge_probabilities_[pairs])
+            real.append(truth[pairs] != 0)
+        said, was = np.concatenate(chances), np.concatenate(real)
+        bins = [(low <= said) & (said < high) for low, high in pairwise(_BINS)]
+        yield [f"{n}, {p}", *(f"{said[b].mean():.3f} → {was[b].mean():.3f}" for b in bins)]
+
+
+def measure_shortcuts() -> Rows:
+    yield ["Method", "Compared with", "n", "p", "Data sets", "MCC", "Its MCC", "Difference"]
+    cases: list[tuple[Any, str, dict[str, Any], int, int, int]] = [
+        (Marcedes, "no shortcut", _PLAIN, 50, 10, 20),
+        (Marcedes, "no shortcut", _PLAIN, 50, 20, 12),
+        (Marcedes, "no shortcut", _PLAIN, 200, 20, 12),
+        (Marcedes, "`exhaustive_cv`", {"exhaustive_cv": True}, 50, 50, 8),
+        (Golem, "the authors' schedule", _AUTHORS, 50, 20, 12),
+        (Golem, "the authors' schedule", _AUTHORS, 200, 20, 12),
+        (Golem, "a refresh at every step", _EVERY_STEP, 200, 50, 8),
+    ]
+    for method, label, plain, n, p, count in cases:
+        scores = np.empty((2, count))
+        for replicate in range(count):
+            X, truth = simulate(n, p, replicate)
+            seed = {"random_state": replicate} if method is Marcedes else {}
+            for row, settings in enumerate((seed, seed | plain)):
+                weights = method(**settings).fit(X).weights_
+                scores[row, replicate] = score_graph(weights, truth)["mcc"]
+        gaps, means = scores[0] - scores[1], [f"{mean:.3f}" for mean in scores.mean(axis=1)]
+        difference = f"{gaps.mean():+.3f} ± {sem(gaps):.3f}"
+        yield [method.__name__, label, str(n), str(p), str(count), *means, difference]

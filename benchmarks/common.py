@@ -1,0 +1,37 @@
+"""Data, clocks and table rows that the benchmarks share."""
+
+import statistics
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from marcedes_experiments._simulate.datasets import Model
+
+Rows = Iterator[list[str]]
+RATIO_HEADER = ["Case", "Measured", "Ratio", "Target", "Met"]
+
+
+def simulate(n: int, p: int, replicate: int = 0, **model: Any) -> tuple[np.ndarray, np.ndarray]:
+    """From seeds that no study and no test uses."""
+    X, truth, _ = Model(**model).draw(n, p, np.random.default_rng([31415, n, p, replicate]))
+    assert truth is not None
+    return X, truth
+
+
+def seconds(work: Callable[..., object], *arguments: Any, repeats: int = 1) -> float:
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work(*arguments)
+        times.append(time.perf_counter() - started)
+    return statistics.median(times)
+
+
+def ratio_row(
+    case: str, top: float, bottom: float, *, least: float = 0, most: float = np.inf, unit: str = "s"
+) -> list[str]:
+    ratio, target = top / bottom, f"≥ {least:g}" if least else f"≤ {most:g}"
+    met = "yes" if least <= ratio <= most else "no"
+    return [case, f"{top:.3g} {unit} / {bottom:.3g} {unit}", f"{ratio:.3g}", target, met]

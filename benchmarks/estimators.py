@@ -1,0 +1,99 @@
+"""The estimators' speed and memory, as ratios to a peer in the same run."""
+
+import subprocess
+import sys
+from functools import cache
+
+import numpy as np
+
+from benchmarks.common import RATIO_HEADER, Rows, ratio_row, seconds, simulate
+from marcedes import Marcedes, OrderSearch, score_graph
+from marcedes._adam_ista import Iterate, advance_full_batch
+from marcedes._hyperprior import Sparsity
+from marcedes._initialization import starting_weights
+from marcedes._knowledge import resolve_knowledge
+from marcedes_baselines import FLOP, DirectLiNGAM
+from tests import oracle
+
+_PEAK_MEMORY = """
+import resource, sys
+from benchmarks.common import simulate
+from marcedes import OrderSearch
+X = simulate(*map(int, sys.argv[1:]))[0]
+OrderSearch(random_state=0).fit(X)
+unit = 1 if sys.platform == "darwin" else 1024
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6)
+"""
+
+
+@cache
+def _lingam_seconds(n: int, p: int) -> float:
+    DirectLiNGAM().fit(simulate(50, 5)[0])
+    return seconds(DirectLiNGAM().fit, simulate(n, p)[0])
+
+
+@cache
+def _search_seconds(n: int, p: int) -> float:
+    OrderSearch().fit(simulate(50, 20)[0])
+    return seconds(OrderSearch(random_state=0).fit, simulate(n, p)[0], repeats=3)
+
+
+def _peak_megabytes(n: int, p: int) -> float:
+    # A child's peak starts from its parent's, so a small shell stands between them.
+    command = ["sh", "-c", '"$@"; exit', "sh", sys.executable, "-c", _PEAK_MEMORY, str(n), str(p)]
+    return float(subprocess.check_output(command))
+
+
+def measure_marcedes() -> Rows:
+    yield RATIO_HEADER
+    X, constraints = simulate(200, 100)[0], resolve_knowledge(None, range(100))
+    X -= X.mean(axis=0)
+    start = starting_weights("auto", X, constraints, np.random.default_rng(0))
+    B = (start.T + 0.01) * constraints.allowed  # the oracle needs rows that are not empty
+    for every in (Marcedes().refresh_every, 1):
+        solver = Marcedes(tol=0, refresh_every=every)._solver(constraints)
+        plain = compiled = 0.0
+        for dag_penalty in solver.dag_penalties:
+            problem = solver.problem(X, Sparsity(2.5, 7.5), dag_penalty, np.float32)
+            state = Iterate(B.astype(np.float32, order="C"), *np.zeros((2, 100, 100), np.float32))
+            advance_full_batch(state, problem, 0, 1)
+            # The seconds for 1,000 iterations are the milliseconds for one.
+            compiled += seconds(advance_full_batch, state, problem, 1, 1000) / 3
+            plain += seconds(oracle.iterate, B, X, (2.5, 7.5), dag_penalty, 1000) / 3
+        row = ratio_row(
+            f"An iteration, NumPy oracle / `refresh_every={every}`",
+            plain,
+            compiled,
+            least=5,
+            unit="ms",
+        )
+        yield row if every > 1 else [*row[:3], "", ""]
+    fit = seconds(Marcedes(init=start, random_state=0).fit, X)
+    case = "The cross-validated fit without its start / DirectLiNGAM"
+    yield ratio_row(case, fit, _lingam_seconds(200, 100), most=1)
+
+
+def measure_order_search() -> Rows:
+    yield RATIO_HEADER
+    for n, p, least in ((200, 50, 60), (200, 100, 150), (10_000, 20, 10)):
+        case = f"DirectLiNGAM / OrderSearch, n={n:,}, p={p}"
+        yield ratio_row(case, _lingam_seconds(n, p), _search_seconds(n, p), least=least)
+    flop = seconds(FLOP(restarts=20).fit, simulate(200, 100)[0], repeats=3)
+    yield ratio_row("FLOP / OrderSearch, n=200, p=100", flop, _search_seconds(200, 100), least=3)
+    (X, truth), model = simulate(500, 1000), OrderSearch(random_state=0)
+    case = "OrderSearch at n=500, p=1,000 / DirectLiNGAM at n=200, p=100"
+    yield ratio_row(case, seconds(model.fit, X), _lingam_seconds(200, 100), most=1)
+    mcc = score_graph(model.weights_, truth)["mcc"]
+    yield ["MCC at n=500, p=1,000", f"{mcc:.4f}", "", "≥ 0.99", "yes" if mcc >= 0.99 else "no"]
+
+
+def measure_scaling() -> Rows:
+    yield RATIO_HEADER
+    for n in (1000, 10_000):
+        case = f"Time at p=50, n={10 * n:,} / n={n:,}"
+        yield ratio_row(case, _search_seconds(10 * n, 50), _search_seconds(n, 50), most=10)
+    case = "The process's peak memory at n=500, p=1,000 / 1 GB"
+    yield ratio_row(case, _peak_megabytes(500, 1000) / 1000, 1, most=1, unit="GB")
+    growth = _peak_megabytes(100_000, 50) - _peak_megabytes(100, 50)
+    case = "Memory added at n=100,000, p=50, with the data / the data"
+    yield ratio_row(case, growth, 100_000 * 50 * 8 / 1e6, most=5, unit="MB")

@@ -1,0 +1,113 @@
+import numpy as np
+import pytest
+from scipy.linalg import expm
+
+import marcedes
+import marcedes_baselines as baselines
+from marcedes._matrix_functions import refresh_cycles, refresh_inverse
+from marcedes._pc import pattern_from_endpoints
+from marcedes_baselines import ContractError, NotApplicable, check_method
+from marcedes_baselines._golem import fill_gradient, prune
+from tests.helpers import simulate
+from tests.oracle import finite_differences
+
+EXPORTS = [getattr(package, name) for package in (marcedes, baselines) for name in package.__all__]
+METHODS = [export for export in EXPORTS if hasattr(export, "fit")]
+
+
+@pytest.mark.parametrize("method", METHODS, ids=lambda method: method.__name__)
+def test_each_method_keeps_the_contract_and_its_transpose_does_not(method):
+    check_method(method)
+
+    class Transposed(method):
+        def fit(self, X):
+            self.weights_ = super().fit(X).weights_.T
+
+    if method is not baselines.Empty:
+        with pytest.raises(ContractError, match="transposed"):
+            check_method(Transposed)
+
+
+def overwrite(X):
+    X -= 1
+    return np.zeros((7, 7))
+
+
+@pytest.mark.parametrize(
+    ("method", "words"),
+    [
+        (overwrite, "changed its input"),
+        (lambda X: np.zeros((2, 2)), "shape"),
+        (lambda X: None, "NoneType"),
+        (lambda X: np.full((7, 7), np.nan), "NaN"),
+        (lambda X: np.eye(7), "diagonal"),
+        (lambda X: 1 - np.eye(7), "undirected = True"),
+        (lambda X: 2 * np.roll(np.eye(7), 1, axis=1), "cycle"),
+        (lambda X: np.eye(7, k=1), "weighted = False"),
+        (lambda X: np.eye(7, k=1) * np.random.default_rng().random(), "random_state"),
+        (lambda X: 1 / 0, "ZeroDivisionError"),
+    ],
+)
+def test_the_contract_check_names_each_fault(method, words):
+    with pytest.raises(ContractError, match=words):
+        check_method(method)
+
+
+@pytest.mark.parametrize("name", ["DirectLiNGAM", "ICALiNGAM", "FLOP", "GES", "BOSS"])
+def test_wide_tables_are_declined_up_front(name):
+    with pytest.raises(NotApplicable, match="n=20, p=20"):
+        getattr(baselines, name)().fit(simulate(20, 20)[0])
+
+
+@pytest.mark.parametrize(("n", "p"), [(50, 20), (200, 15), (25, 30)])
+@pytest.mark.filterwarnings("ignore:The number of features")
+def test_pc_gives_causal_learns_own_graph(n, p):
+    from causallearn.search.ConstraintBased.PC import pc
+
+    X = simulate(n, p)[0]
+    theirs = pattern_from_endpoints(pc(X, 0.05, "fisherz", show_progress=False).G.graph)
+    np.testing.assert_array_equal(baselines.PC().fit(X).weights_, theirs)
+
+
+@pytest.mark.parametrize("equal_variances", [True, False])
+def test_golems_gradient_matches_finite_differences(equal_variances):
+    X = simulate(100, 5)[0]
+    X -= X.mean(axis=0)
+    W = np.random.default_rng(0).normal(0, 0.2, (5, 5)) * (1 - np.eye(5))
+
+    def objective(w):
+        squares = ((X - X @ w) ** 2).sum(axis=0)
+        fit = 2.5 * np.log(squares.sum()) if equal_variances else np.log(squares).sum() / 2
+        penalties = 0.02 * np.abs(w).sum() + 5 * np.trace(expm(w * w))
+        return fit - np.linalg.slogdet(np.eye(5) - w)[1] + penalties
+
+    weights, covariance = W.astype(np.float32), (X.T @ X / 100).astype(np.float32)
+    gradient, inverse, cycles = np.zeros((3, 5, 5), np.float32)
+    refresh_inverse(weights, inverse)
+    refresh_cycles(weights, 5.0, cycles)
+    fill_gradient(gradient, weights, covariance, equal_variances, 0.02, inverse, cycles)
+    np.testing.assert_allclose(gradient, finite_differences(objective, W), atol=1e-4)
+
+
+def test_golem_prunes_the_weakest_edges_of_the_whole_graph():
+    weights = np.array([[0, 2, 0.4], [-1, 0, 0.2], [0, 0, 0]])
+    np.testing.assert_array_equal(prune(weights, 0.3), [[0, 2, 0], [0, 0, 0], [0, 0, 0]])
+
+
+def test_golem_is_strong_on_raw_scales_and_weak_without_them():
+    raw, standardised = (simulate(200, 10, standardise=flag) for flag in (False, True))
+    for (X, truth), (low, high) in ((raw, (0.85, 1)), (standardised, (-1, 0.4))):
+        assert (
+            low <= marcedes.score_graph(baselines.GolemEV().fit(X).weights_, truth)["mcc"] <= high
+        )
+
+
+def test_tl_recovers_a_hub():
+    scores = []
+    for seed in range(10):
+        rng, truth = np.random.default_rng(seed), np.zeros((20, 20))
+        truth[0, 1:] = rng.uniform(0.5, 1.5, 19) * rng.choice([-1, 1], 19)
+        X = rng.uniform(-3, 3, (200, 20)) @ (np.eye(20) + truth)
+        weights = baselines.TL(random_state=seed).fit(X).weights_
+        scores.append(marcedes.score_graph(weights, truth)["mcc"])
+    assert np.mean(scores) > 0.97

@@ -1,0 +1,64 @@
+import os
+import shutil
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+
+# The tests run in several processes, which would fight over BLAS threads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run the command in this process, in an empty folder."""
+    from marcedes_experiments._cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return Outcome(status, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def program():
+    """Find a system program. Users may lack it, but CI may not."""
+
+    def find(*names):
+        for name in names:
+            if path := shutil.which(name):
+                return path
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+
+    return find
+
+
+@pytest.fixture
+def open_page(program):
+    """Open a file in a real browser. Returns the page, and whatever else it asked for."""
+    from playwright.sync_api import sync_playwright
+
+    path = program("chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path)
+
+        def visit(file):
+            page, requests = browser.new_page(), []
+            page.on("request", lambda request: requests.append(request.url))
+            page.on("console", lambda message: requests.append(message.text))
+            page.goto(file.as_uri())
+            return page, [r for r in requests if r != file.as_uri() and not r.startswith("data:")]
+
+        yield visit
+        browser.close()

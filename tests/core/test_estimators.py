@@ -1,0 +1,101 @@
+"""What Marcedes and OrderSearch both promise."""
+
+import pickle
+import random
+
+import networkx as nx
+import numpy as np
+import pytest
+from sklearn.base import clone
+
+from marcedes import InputError, Knowledge, Marcedes, OrderSearch
+from tests.helpers import chain_table, pairs, sachs, simulate
+
+pytestmark = pytest.mark.parametrize("estimator", [Marcedes, OrderSearch])
+
+
+def test_weights_run_from_row_to_column_in_the_datas_units(estimator):
+    model = estimator(random_state=0).fit(chain_table(1000, noise="laplace") + 50)
+    np.testing.assert_allclose(model.weights_, [[0, 2, 0], [0, 0, -1], [0, 0, 0]], atol=0.12)
+    assert pairs(model.edges_) == {("a", "b"), ("b", "c")}
+    assert list(model.causal_order_) == [0, 1, 2]
+    assert model.to_networkx()["a"]["b"]["weight"] == model.weights_[0, 1]
+
+
+def test_the_real_table_gives_an_acyclic_graph_with_named_edges(estimator):
+    graph = estimator(random_state=0).fit(sachs()).to_networkx()
+    assert nx.is_directed_acyclic_graph(graph) and list(graph) == list(sachs())
+    assert graph.to_undirected().has_edge("Raf", "Mek")
+
+
+def test_more_columns_than_rows(estimator):
+    X, truth = simulate(50, 100)
+    quick = {"max_iter": 100} if estimator is Marcedes else {}
+    model = estimator(random_state=0, **quick).fit(X)
+    assert nx.is_directed_acyclic_graph(model.to_networkx())
+    assert ((model.weights_ != 0) & (truth != 0)).sum() > 30
+
+
+def test_a_well_behaved_scikit_learn_estimator(estimator):
+    X = simulate(80, 14)[0]
+    before, numpy_state, python_state = X.copy(), np.random.get_state()[1:3], random.getstate()
+    model = estimator(random_state=3).fit(X)
+    np.testing.assert_array_equal(X, before)
+    np.testing.assert_equal(np.random.get_state()[1:3], numpy_state)
+    assert random.getstate() == python_state
+    np.testing.assert_array_equal(pickle.loads(pickle.dumps(model)).weights_, model.weights_)
+    np.testing.assert_array_equal(clone(model).set_params(n_jobs=3).fit(X).weights_, model.weights_)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda t: t.assign(b=t.b.mask(t.index == 4)), "NaN.*'b'"),
+        (lambda t: t.assign(c=t.c.mask(t.index == 4, np.inf)), "Infinite.*'c'"),
+        (lambda t: t.assign(k=0.1), "Constant.*'k'"),
+        (lambda t: t.assign(copy=t.a), "'a', 'copy' are duplicates"),
+        (lambda t: t.assign(total=t.a + t.c), "'a', 'c', 'total' are linearly"),
+        (lambda t: t.assign(word="x"), "Text.*'word'"),
+        (lambda t: t.set_axis(["a", "a", "c"], axis=1), "Duplicate column names: 'a'"),
+        (lambda t: t.head(3), "Too few rows"),
+        (lambda t: t[["a"]], "at least 2 columns"),
+        (lambda t: t.a.to_numpy(), "1 dimensions"),
+    ],
+)
+def test_bad_tables_are_refused_by_name(estimator, spoil, words):
+    with pytest.raises(InputError, match=words):
+        estimator().fit(spoil(chain_table()))
+
+
+def test_forbidden_and_required_edges_bind(estimator):
+    table = chain_table(noise="laplace").assign(z=np.random.default_rng(5).laplace(size=300))
+    knowledge = Knowledge(forbid=[("a", "b")], require=[("z", "a")])
+    found = pairs(estimator(knowledge=knowledge, random_state=0).fit(table).edges_)
+    assert ("a", "b") not in found and ("z", "a") in found
+
+
+def test_knowledge_binds_on_a_larger_table(estimator):
+    X, truth = simulate(100, 15)
+    true_edges = [tuple(edge) for edge in np.argwhere(truth).tolist()]
+    knowledge = Knowledge(require=[true_edges[0][::-1]], forbid=true_edges[1:6])
+    weights = estimator(knowledge=knowledge, random_state=0).fit(X).weights_
+    assert weights[true_edges[0][::-1]] and not any(weights[edge] for edge in true_edges[:6])
+    tiers = Knowledge(tiers=[range(7), range(7, 15)])
+    weights = estimator(knowledge=tiers, random_state=0).fit(X).weights_
+    assert not weights[7:, :7].any() and weights[:7, 7:].any()
+
+
+@pytest.mark.parametrize(
+    ("knowledge", "words"),
+    [
+        ({"forbid": [("a", "B")]}, "'B'.*Did you mean 'b'"),
+        ({"require": [("a", "b"), ("b", "c"), ("c", "a")]}, "cycle through 'a', 'b', 'c'"),
+        ({"require": [("a", "b")], "forbid": [("a", "b")]}, "'a' -> 'b' and forbids"),
+        ({"require": [("c", "a")], "tiers": [["a"], ["c"]]}, "'c' -> 'a'.*tiers"),
+        ({"tiers": [["a"], ["a", "b"]]}, "'a' in two tiers"),
+        ({"forbid": ["a", "b"]}, "pairs"),
+    ],
+)
+def test_impossible_knowledge_is_refused_by_name(estimator, knowledge, words):
+    with pytest.raises(InputError, match=words):
+        estimator(knowledge=Knowledge(**knowledge)).fit(chain_table())

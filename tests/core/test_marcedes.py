@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+
+from marcedes import InputError, Marcedes, score_graph
+from marcedes._graph import is_acyclic
+from marcedes._initialization import _direct_lingam_edges
+from marcedes._risk import mean_absolute_residual_risk as risk
+from marcedes_baselines import DirectLiNGAM
+from tests.helpers import simulate
+
+
+def test_it_recovers_the_papers_graphs():
+    data_sets = (simulate(200, 10, seed) for seed in range(6))
+    scores = [score_graph(Marcedes(random_state=0).fit(X).weights_, W) for X, W in data_sets]
+    assert np.mean([score["mcc"] for score in scores]) > 0.75
+
+
+def test_from_the_empty_graph_the_risk_falls_about_to_the_truths():
+    X, truth = simulate(300, 6, noise="laplace", k=1)
+    raw = Marcedes(init="empty", random_state=0).fit(X).raw_weights_
+    empty, fitted, true = (risk(W.T, X - X.mean(axis=0)) for W in (0 * raw, raw, truth))
+    assert fitted - true < 0.2 * (empty - true)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_start_is_lingams_graph(seed):
+    X = simulate(150, 8, seed)[0]
+    np.testing.assert_array_equal(_direct_lingam_edges(X), DirectLiNGAM().fit(X).weights_ != 0)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"init": "order_search"},
+        {"global_penalty": [0.1, 0.5]},
+        {"inner_steps": 2, "batch_size": 100, "max_iter": 300},
+        {"exhaustive_cv": True, "max_iter": 300},
+    ],
+    ids=str,
+)
+def test_every_variant_learns(settings):
+    X, truth = simulate(300, 6, noise="laplace", k=1)
+    weights = Marcedes(random_state=0, **settings).fit(X).weights_
+    assert is_acyclic(weights) and score_graph(weights, truth)["mcc"] > 0.8
+
+
+def test_a_given_matrix_is_the_start():
+    X, truth = simulate(100, 6)
+    model = Marcedes(init=truth, max_iter=0, threshold=0).fit(X)
+    np.testing.assert_allclose(model.weights_, truth, atol=1e-6)
+
+
+def test_the_fit_reports_its_choices():
+    model = Marcedes(random_state=0, max_iter=50, tol=0).fit(simulate(100, 10)[0])
+    assert model.stages_.values.tolist() == [[penalty, 50, "max_iter"] for penalty in (0, 25, 50)]
+    assert len(model.cv_results_) == 11 and model.cv_results_["risk"].count() == 3
+    assert 0.1 < model.threshold_ < 0.5
+
+
+@pytest.mark.parametrize(
+    "settings", [{"init": "lingam"}, {"init": np.eye(3)}, {"n_folds": 1}, {"prior_means": [2]}]
+)
+def test_bad_settings_are_refused_by_name(settings):
+    with pytest.raises(InputError, match=next(iter(settings))):
+        Marcedes(**settings).fit(simulate(50, 5)[0])

@@ -1,0 +1,169 @@
+import itertools
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+from marcedes import OrderSearch, score_graph
+from marcedes._knowledge import resolve_knowledge
+from marcedes._order_search import refit
+from marcedes._order_search.exact import family_probabilities
+from marcedes._order_search.families import local_score, new_cache
+from marcedes._order_search.moves import load, new_state, settle
+from marcedes._order_search.noise_score import N_SHAPES, shape_losses
+from marcedes._order_search.scoring import build_scoring, with_penalty
+from marcedes._order_search.search import Chains, best_of
+from marcedes._order_search.sparsity import default_penalty
+from marcedes._regression import regress_on_parents, standardise
+from tests.helpers import run_python, simulate
+
+
+def mean_score(n, p, count, metric="mcc", settings=None, **model):
+    scores = []
+    for seed in range(count):
+        X, truth = simulate(n, p, seed, **model)
+        weights = OrderSearch(random_state=seed, **settings or {}).fit(X).weights_
+        scores.append(score_graph(weights, truth)[metric])
+    return np.mean(scores)
+
+
+def subsets(variables):
+    masks = [0]
+    for variable in variables:
+        masks += [mask | 1 << variable for mask in masks]
+    return masks
+
+
+def score_of_order(scoring, cache, order):
+    p = len(order)
+    state = new_state(np.array(order), np.zeros((p, p - 1), np.int16), np.zeros(p, np.int64))
+    load(scoring, cache, state)
+    settle(scoring, cache, state, np.arange(p))
+    return sum(local_score(scoring, cache, family) for family in state.family)
+
+
+@pytest.mark.parametrize(("n", "p"), [(200, 4), (50, 5), (200, 6)])
+def test_the_search_nearly_always_finds_the_best_score_of_all_orders(n, p):
+    hits, penalty = 0, default_penalty(n, p)
+    for seed in range(20):
+        standard = np.ascontiguousarray(standardise(simulate(n, p, seed, k=1.2)[0])[0].T)
+        scoring = with_penalty(build_scoring(standard, resolve_knowledge(None, range(p))), penalty)
+        cache = new_cache(scoring)
+        best = min(score_of_order(scoring, cache, o) for o in itertools.permutations(range(p)))
+        chains = Chains(np.random.default_rng(seed).spawn(4), 30, None)
+        hits += best_of(chains.anneal(scoring, penalty)).score < best + 1e-3
+    assert hits >= 19
+
+
+def test_the_sum_over_orders_matches_brute_force():
+    p = 4
+    scores = np.random.default_rng(0).normal(size=(p, 2**p))
+    scores[(np.arange(2**p) >> np.arange(p)[:, None]) & 1 == 1] = np.inf
+    expected = np.zeros_like(scores)
+    for order in itertools.permutations(range(p)):
+        for masks in itertools.product(*(subsets(order[:i]) for i in range(p))):
+            expected[order, masks] += np.exp(-scores[order, masks].sum())
+    np.testing.assert_allclose(family_probabilities(scores), expected / expected[0].sum())
+
+
+@pytest.mark.parametrize(("shape", "power"), [(0, 2), (1, 1), (2, 4), (3, 8), (4, 16)])
+def test_the_generalised_gaussian_losses_match_scipys_fit(shape, power):
+    r = stats.zscore(np.random.default_rng(0).uniform(size=400))
+    losses = np.empty(N_SHAPES)
+    shape_losses(r.astype(np.float32), np.empty(400, np.float32), 0.0, losses)
+    fitted = stats.gennorm.fit(r, f0=power, floc=0)
+    assert losses[shape] == pytest.approx(-stats.gennorm.logpdf(r, *fitted).mean(), abs=1e-4)
+
+
+@pytest.mark.parametrize("shape", range(refit.N_FITTED_SHAPES), ids=refit.SHAPE_NAMES)
+def test_each_refitted_shape_is_a_density_with_the_right_slope(shape):
+    def loss(z):
+        return refit.loss_terms(shape, z)[0]
+
+    area = sum(
+        integrate.quad(lambda z: np.exp(-loss(z)), *ends)[0] for ends in ((-np.inf, 0), (0, np.inf))
+    )
+    assert np.log(area) == pytest.approx(refit.LOG_NORMALISERS[shape], abs=1e-5)
+    for z in (-0.4, 0.3, 1.1):
+        numeric = (loss(z + 1e-6) - loss(z - 1e-6)) / 2e-6
+        assert refit.loss_terms(shape, z)[1] == pytest.approx(numeric, rel=1e-4)
+
+
+@pytest.mark.parametrize("noise", ["mixed", "uniform", "exponential", "bimodal", "cauchy"])
+def test_accuracy_under_each_kind_of_noise(noise):
+    assert mean_score(200, 20, 5, noise=noise) > 0.93
+
+
+def test_equal_variances_help_small_samples():
+    assert mean_score(50, 10, 12, settings={"equal_variance": True}) > mean_score(50, 10, 12) + 0.03
+
+
+@pytest.mark.parametrize("n", [50, 200])
+def test_independent_columns_get_few_edges(n):
+    assert mean_score(n, 20, 10, "shd", k=0) <= 2
+
+
+@pytest.mark.parametrize("p", [6, 20])
+def test_units_shifts_and_column_order_change_nothing(p):
+    X, rng = simulate(60, p)[0], np.random.default_rng(0)
+    units, order = 10 ** rng.uniform(-6, 6, p) * rng.choice([-1, 1], p), rng.permutation(p)
+    plain = OrderSearch(random_state=0).fit(X).weights_
+    changed = OrderSearch(random_state=0).fit(((X + 100) * units)[:, order]).weights_
+    expected = (plain * units / units[:, None])[np.ix_(order, order)]
+    np.testing.assert_allclose(changed, expected, rtol=1e-3)
+
+
+@pytest.mark.parametrize("noise", ["uniform", "exponential", "cauchy"])
+def test_the_noise_shape_is_named_and_beats_least_squares(noise):
+    X, truth = simulate(1000, 14, noise=noise, k=1)
+    model = OrderSearch(random_state=0).fit(X)
+    assert model.noise_shapes_.count(noise) >= 12
+    own, plain = model.weights_ - truth, regress_on_parents(X, truth != 0) - truth
+    assert np.median(np.abs(own[truth != 0])) < np.median(np.abs(plain[truth != 0]))
+
+
+@pytest.mark.parametrize("p", [8, 20])
+def test_edge_probabilities_mean_something(p):
+    chances, real = [], []
+    for seed in range(12):
+        X, truth = simulate(50, p, seed)
+        each = OrderSearch(random_state=seed).fit(X).edge_probabilities_
+        assert each.min() >= 0 and (each + each.T).max() <= 1 + 1e-9 and not np.diag(each).any()
+        chances.append(each)
+        real.append(truth != 0)
+    chances, real = np.array(chances), np.array(real)
+    middle = real[(chances > 0.2) & (chances < 0.8)].mean()
+    assert real[chances < 0.05].mean() < 0.02 and 0.2 < middle < 0.8
+    assert real[chances > 0.95].mean() > 0.9
+
+
+WARM_UP = """
+import numpy as np, marcedes
+rng = np.random.default_rng(0)
+for p in (4, 20):
+    marcedes.OrderSearch().fit(rng.laplace(size=(50, p)))
+"""
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_ctrl_c_stops_a_long_fit(n_jobs):
+    long_fit = f"marcedes.OrderSearch(n_sweeps=100000, n_jobs={n_jobs})"
+    code = f"{WARM_UP}\nprint(flush=True)\n{long_fit}.fit(rng.laplace(size=(200, 300)))"
+    process = subprocess.Popen([sys.executable, "-c", code], stdout=-1, stderr=-1, text=True)
+    try:
+        process.stdout.readline()
+        time.sleep(1)
+        process.send_signal(signal.SIGINT)
+        assert "KeyboardInterrupt" in process.communicate(timeout=60)[1]
+    finally:
+        process.kill()
+
+
+def test_the_second_process_compiles_nothing():
+    exec(WARM_UP, {})
+    count = "from numba.core import event\nwith event.install_recorder('numba:compile') as seen:\n"
+    assert run_python(f"{count}    exec({WARM_UP!r})\nprint(len(seen.buffer))") == "0\n"

@@ -1,0 +1,101 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from marcedes import InputError
+from marcedes._diagnostics.dependence import independence_p_values, rank_polynomials
+from marcedes_experiments import discover
+from tests.helpers import chain_table, simulate
+
+
+def warning(result, *kinds):
+    found = [each for each in result.warnings if each.kind in kinds]
+    assert found, result.warnings
+    return found[0]
+
+
+@pytest.mark.parametrize("decimals", [2, 4, 12])
+@pytest.mark.parametrize("reverse", [False, True])
+def test_columns_that_determine_each_other(decimals, reverse):
+    table = chain_table()
+    for extra, names in (({"s": table.a + table.b}, "abs"), ({"t": 10 * table.a}, "at")):
+        spoilt = table.assign(**extra).round(decimals).iloc[:, :: -1 if reverse else 1]
+        listed = ", ".join(map(repr, sorted(names, reverse=reverse)))
+        with pytest.raises(InputError, match=f"Columns {listed} are"):
+            discover(spoilt)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_ten_rows_and_twenty_columns(seed):
+    result = discover(simulate(10, 20, seed)[0].round(3))
+    assert "10 rows" in warning(result, "sample_size").message
+    assert result.weights.shape == (20, 20) and "supported" not in set(result.edges["direction"])
+
+
+@pytest.mark.parametrize("levels", [2, 5])
+def test_a_column_with_few_values(levels):
+    table = chain_table().assign(grade=np.random.default_rng(1).integers(levels, size=300))
+    assert warning(discover(table), "few_values").variables == ("grade",)
+
+
+@pytest.mark.parametrize("scale", [1, 500])
+@pytest.mark.parametrize("code", [-9999, 876543])
+def test_one_wild_value(tmp_path, scale, code):
+    table = chain_table() * scale
+    table.loc[10, "b"] = code
+    table.to_csv(tmp_path / "table.csv", index=False)
+    message = warning(discover(tmp_path / "table.csv"), "outlier").message
+    assert f"'b' has the extreme value {code} on line 12" in message
+
+
+@pytest.mark.parametrize("method", ["order_search", "direct_lingam"])
+def test_gaussian_noise_leaves_a_chain_unsettled_and_a_collider_settled(method):
+    result = discover(chain_table(1000, noise="normal"), method=method)
+    assert set(result.edges["direction"]) == {"unsettled"} and warning(result, "gaussian")
+    noise = np.random.default_rng(0).normal(size=(1000, 3))
+    collider = noise @ [[1, 0, 1], [0, 1, 1], [0, 0, 1]]
+    assert list(discover(collider).edges["direction"]) == ["supported"] * 2
+
+
+@pytest.mark.parametrize("noise", ["uniform", "exponential", "laplace"])
+def test_a_hidden_cause(noise):
+    hidden, x, y, *others = getattr(np.random.default_rng(0), noise)(size=(7, 2000))
+    table = pd.DataFrame({"x": 1.5 * hidden + x, "y": 1.5 * hidden + y, **dict(enumerate(others))})
+    result = discover(table)
+    assert warning(result, "dependent_residuals", "residual_on_cause").variables == ("x", "y")
+
+
+@pytest.mark.parametrize("curve", [np.square, np.exp, lambda a: np.sin(2 * a)])
+def test_a_curved_relation(curve):
+    table = chain_table(500)
+    table["d"] = curve(table.a) + np.random.default_rng(1).uniform(-1, 1, 500)
+    assert "d" in warning(discover(table), "dependent_residuals", "residual_on_cause").variables
+
+
+def test_the_real_table_suggests_logarithms_and_does_not_look_sure():
+    result = discover("sachs_obs")
+    assert "--log" in warning(result, "skewed").message
+    assert set(result.edges["direction"]) <= {"doubtful", "unsettled"}
+    assert result.edges["probability"].isna().all() and "Caution" in repr(result)
+    assert "skewed" not in [each.kind for each in discover("sachs_obs", log=True).warnings]
+
+
+def test_logarithms_recover_a_multiplicative_model():
+    result = discover(np.exp(chain_table()), log=True)
+    assert list(result.edges["weight"]) == pytest.approx([2, -1], abs=0.1)
+    with pytest.raises(InputError, match="'a' has -.* on row 2.*--log-columns"):
+        discover(chain_table(), log=True)
+
+
+@pytest.mark.parametrize(("n", "p", "noise"), [(200, 10, "mixed"), (500, 6, "lognormal")])
+def test_clean_data_seldom_draws_a_warning(n, p, noise):
+    results = [discover(simulate(n, p, seed, noise=noise)[0]) for seed in range(30)]
+    assert sum(bool(result.warnings) for result in results) <= 3
+
+
+def test_independence_p_values_hold_their_level():
+    rng = np.random.default_rng(0)
+    first, second = rng.standard_cauchy((200, 80)), rng.exponential(size=(200, 80)).round()
+    p_values = independence_p_values(rank_polynomials(first), rank_polynomials(second))
+    assert 0.01 < (p_values < 0.05).mean() < stats.binom.ppf(0.999, 6400, 0.05) / 6400

@@ -1,0 +1,92 @@
+import sys
+
+import pandas as pd
+import pytest
+
+ADAPTERS = """
+import ctypes, os, pathlib, time
+import numpy as np
+
+HERE = pathlib.Path({folder!r})
+
+def counted(X, size=1.5, pause=0.0):
+    with open(HERE / "calls", "a") as log:
+        log.write(f"{{os.getpid()}}\\n")
+    time.sleep(pause)
+    return size * np.triu(np.abs(np.corrcoef(X.T)) > 0.5, k=1)
+
+def raises(X):
+    if not (HERE / "mended").exists():
+        raise RuntimeError("no luck")
+    return counted(X)
+
+def hangs(X):
+    (HERE / "hanging").write_text(str(os.getpid()))
+    ctypes.PyDLL(None).sleep(1000)  # native code that holds the GIL
+
+def crashes(X):
+    ctypes.string_at(0)
+
+def exits(X):
+    raise SystemExit(3)
+
+def changes(X):
+    X[:] = 0
+    return np.zeros((X.shape[1],) * 2)
+
+def misshapen(X):
+    return np.zeros(3)
+
+def undefined(X):
+    return np.full((X.shape[1],) * 2, np.nan)
+
+def draw(n, p, rng, slope=1.0):
+    W = slope * np.eye(p, k=1)
+    return rng.laplace(size=(n, p)) @ np.linalg.inv(np.eye(p) - W), W
+"""
+
+
+class Lab:
+    """A folder with a user's adapters, in which small studies run."""
+
+    def __init__(self, folder, cli):
+        self.folder, self.cli = folder, cli
+        self.source = folder / "adapters.py"
+        self.source.write_text(ADAPTERS.format(folder=str(folder)))
+
+    def arguments(self, own, *more, built_in=()):
+        targets = [f"+method.{name}._target_=adapters.{name}" for name in own]
+        methods = f"methods=[{','.join([*own, *built_in])}]"
+        return [
+            "study",
+            "n=40",
+            "p=5",
+            "replicates=2",
+            "jobs=1",
+            "out=out",
+            methods,
+            *targets,
+            *more,
+        ]
+
+    def study(self, own, *more, built_in=()):
+        return self.cli(*self.arguments(own, *more, built_in=built_in))
+
+    def calls(self):
+        log = self.folder / "calls"
+        return log.read_text().split() if log.exists() else []
+
+    def records(self):
+        return sorted(self.folder.glob("out/store/*/*.json"))
+
+    def runs(self, out="out"):
+        return pd.read_csv(self.folder / out / "runs.csv").drop(columns="seconds")
+
+
+@pytest.fixture
+def lab(tmp_path, cli, monkeypatch):
+    # Drawing takes longer than these studies, and has tests of its own.
+    monkeypatch.setattr("marcedes_experiments._report.report._write_figures", lambda *_: [])
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    yield Lab(tmp_path, cli)
+    sys.modules.pop("adapters", None)

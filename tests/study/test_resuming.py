@@ -1,0 +1,111 @@
+import errno
+import json
+import os
+import shutil
+import signal
+import subprocess
+
+import pandas as pd
+import psutil
+import pytest
+
+from marcedes_experiments._study.store import Store
+from tests.helpers import COMMAND, ROOT, assert_refused, wait_until
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_only_what_is_missing_or_changed_runs(lab):
+    assert lab.study(["counted"]).status == 0
+    first = lab.runs()
+    assert "2 runs stored, 0 to run" in lab.study(["counted"]).err
+    pd.testing.assert_frame_equal(lab.runs(), first)
+    assert "2 runs stored, 4 to run" in (
+        lab.study(["counted"], "replicates=3", "--dry-run", built_in=["empty"]).out
+    )
+    assert len(lab.calls()) == 2
+    lab.study(["counted"], "replicates=3", built_in=["empty"])
+    assert len(lab.calls()) == 3
+    lab.study(["counted"], "+method.counted.size=9")
+    assert len(lab.calls()) == 5 and len(lab.runs()) == 2
+    assert (lab.runs()["weight_error"] > first["weight_error"]).all()
+    lab.source.write_text(lab.source.read_text() + "\n# edited\n")
+    assert "0 runs stored, 2 to run" in lab.study(["counted"], "--dry-run").out
+
+
+def test_a_new_metric_needs_no_refit(lab, monkeypatch):
+    lab.study(["counted"])
+    monkeypatch.setattr("marcedes_experiments._study.records.METRICS_VERSION", 2)
+    monkeypatch.setattr(
+        "marcedes_experiments._study.records.score_graph",
+        lambda estimate, truth, weighted: {"mcc": estimate.max()},
+    )
+    lab.study(["counted"])
+    assert list(lab.runs()["mcc"]) == [1.5, 1.5] and len(lab.calls()) == 2
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_study_resumes_to_the_same_table_and_leaves_no_worker(lab, stop):
+    options = "replicates=8", "jobs=2", "+method.counted.pause=0.25"
+    process = subprocess.Popen([*COMMAND, *lab.arguments(["counted"], *options)], stderr=-1)
+    wait_until(lambda: len(lab.records()) >= 2)
+    workers = psutil.Process(process.pid).children(recursive=True)
+    process.send_signal(stop)
+    assert b"Traceback" not in process.communicate()[1] and process.returncode != 0
+    wait_until(lambda: all(map(is_gone, workers)), 20)
+    stored, before = len(lab.records()), len(lab.calls())
+    assert workers and stored < 8
+    lab.study(["counted"], *options)
+    assert len(lab.calls()) - before == 8 - stored
+    lab.study(["counted"], *options, "out=unbroken")
+    pd.testing.assert_frame_equal(lab.runs(), lab.runs("unbroken"))
+
+
+def test_a_worker_stuck_in_native_code_dies_with_its_study(lab):
+    process = subprocess.Popen([*COMMAND, *lab.arguments(["hangs"])], stderr=subprocess.DEVNULL)
+    wait_until((lab.folder / "hanging").exists)
+    workers = psutil.Process(process.pid).children(recursive=True)
+    process.kill()
+    process.wait()
+    assert workers
+    wait_until(lambda: all(map(is_gone, workers)), 20)
+
+
+def test_a_cut_off_record_is_made_again_and_a_newer_one_is_left_alone(lab):
+    lab.study(["counted"])
+    first, record = lab.runs(), lab.records()[0]
+    record.write_bytes(record.read_bytes()[:100])
+    assert "cut off" in lab.study(["counted"]).err and len(lab.calls()) == 3
+    pd.testing.assert_frame_equal(lab.runs(), first)
+    record.write_text(json.dumps({"format": 99}))
+    assert_refused(lab.study(["counted"]), "format 99", "Upgrade")
+
+
+def test_a_full_disk_loses_nothing(lab, monkeypatch):
+    lab.study(["counted"])
+    before = {path: path.read_bytes() for path in [*lab.records(), lab.folder / "out/runs.csv"]}
+
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(os, "fsync", full)
+    outcome = lab.study(["counted"], "replicates=3")
+    assert outcome.status == 2 and "Free some disk space" in outcome.err
+    assert len(lab.records()) == 2 and all(p.read_bytes() == old for p, old in before.items())
+
+
+def test_two_studies_cannot_share_a_folder(lab):
+    with Store(lab.folder / "out").locked():
+        assert_refused(lab.study(["counted"]), "Another study")
+
+
+def test_a_store_of_format_1_keeps_opening(lab):
+    shutil.copytree(ROOT / "tests/fixtures/store_format_1", lab.folder / "out/store")
+    assert "2 runs stored, 0 to run" in lab.study([], built_in=["empty"]).err
+    stored = [json.loads(path.read_text())["record"] for path in lab.records()]
+    assert sorted(lab.runs()["shd"]) == sorted(len(record["truth"]) for record in stored)
