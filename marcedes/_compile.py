@@ -28,5 +28,6 @@ def bare_kernel(function: _Function) -> _Function:
     Without numba's runtime a call does not count references to each array that it passes,
     which would cost more than the work itself.
     """
-    compiler = njit(cache=True, nogil=True, fastmath=True, error_model="numpy", _nrt=False)
+    no_runtime: dict[str, Any] = {"_nrt": False}
+    compiler = njit(cache=True, nogil=True, fastmath=True, error_model="numpy", **no_runtime)
     return cast(_Function, compiler(function))

@@ -50,7 +50,8 @@ def fit_method(
     settings = dict(settings)
     if accepts(method, "random_state") and settings.get("random_state") is None:
         settings["random_state"] = seed
-    given, model = X.copy(), None
+    given = X.copy()
+    model: Any = None
     if inspect.isclass(method):
         model = method(**settings)
         model.fit(given)

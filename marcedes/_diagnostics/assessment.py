@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._diagnostics.directions import looks_gaussian, unsettled_edges
+from marcedes._diagnostics.directions import normality_p_values, unsettled_edges
 from marcedes._diagnostics.findings import (
     MOST_ROWS,
     Finding,
@@ -47,7 +47,7 @@ def assess(
     suspect = np.isin(names, [name for finding in findings for name in finding.variables])
     # A wrong arrow misplaces others, so widespread misfit leaves no edge above doubt.
     suspect |= suspect.mean() >= _SHARE_THAT_SPOILS_ALL
-    gaussian = looks_gaussian(standardise(residuals)[0])
-    unsettled = unsettled_edges(dag, gaussian, known, probabilities)
-    findings += check_gaussian(gaussian, unsettled, names)
+    normality = normality_p_values(standardise(residuals)[0])
+    unsettled = unsettled_edges(dag, normality, known, probabilities)
+    findings += check_gaussian(normality, unsettled, names)
     return Assessment(findings, unsettled, dag & (suspect[:, None] | suspect), rows, residuals)

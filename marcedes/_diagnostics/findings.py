@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.stats import combine_pvalues
 
 from marcedes._diagnostics.columns import few_values, suits_a_logarithm, wild_rows
 from marcedes._diagnostics.dependence import independence_p_values, rank_polynomials
@@ -11,7 +12,8 @@ from marcedes._errors import quoted
 
 MOST_ROWS = 5000  # for the tests on residuals
 _FEW_ROWS = 30
-_FALSE_ALARMS = 0.01  # for each of the two families of independence tests
+_FALSE_ALARMS = 0.02  # for each of the two families of independence tests
+_GAUSSIAN_LEVEL = 0.01
 _PAIRS_SHOWN = 6
 
 
@@ -100,8 +102,9 @@ def check_skew(X: np.ndarray, names: list[str], suspects: set[str]) -> Iterator[
         )
 
 
-def check_gaussian(gaussian: np.ndarray, unsettled: np.ndarray, names: list[str]) -> list[Finding]:
-    if not unsettled.any() or gaussian.mean() < 0.8:
+def check_gaussian(p_values: np.ndarray, unsettled: np.ndarray, names: list[str]) -> list[Finding]:
+    """A few unsettled edges are normal. Warn only if the noises look Gaussian taken together."""
+    if not unsettled.any() or combine_pvalues(p_values.clip(1e-300)).pvalue < _GAUSSIAN_LEVEL:
         return []
     message = (
         f"The noise cannot be told from Gaussian, so the data does not settle the direction of "

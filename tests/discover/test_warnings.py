@@ -88,7 +88,9 @@ def test_logarithms_recover_a_multiplicative_model():
         discover(chain_table(), log=True)
 
 
-@pytest.mark.parametrize(("n", "p", "noise"), [(200, 10, "mixed"), (500, 6, "lognormal")])
+@pytest.mark.parametrize(
+    ("n", "p", "noise"), [(50, 10, "mixed"), (200, 10, "mixed"), (500, 6, "lognormal")]
+)
 def test_clean_data_seldom_draws_a_warning(n, p, noise):
     results = [discover(simulate(n, p, seed, noise=noise)[0]) for seed in range(30)]
     assert sum(bool(result.warnings) for result in results) <= 3
