@@ -194,3 +194,16 @@ def test_at_fifty_variables_no_nodes_overlap_and_no_edge_runs_behind_one():
         assert (np.abs(others[others[:, 0] == layer, 1] - height) > 0.99).all()
         assert (np.abs(lanes[lanes[:, 0] == layer, 1] - height) > 0.6).all()
     assert all((np.diff(route[:, 0]) == 1).all() for route in routes.values())
+
+
+def test_a_users_method_may_print_without_spoiling_the_output(cli, table, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    source = "def fit(X):\n    print('hello')\n    return [[0, 2, 0], [0, 0, 0], [0, 0, 0]]\n"
+    (tmp_path / "chatty.py").write_text(source)
+    outcome = cli("discover", table, "--method", "chatty.fit", "--format", "json")
+    assert json.loads(outcome.out)["edges"][0]["weight"] == 2 and "hello" in outcome.err
+
+
+def test_a_method_that_depends_on_units_says_so():
+    table = chain_table() * [1000, 1, 1]
+    assert "units" in discover(table, method="golem").notices[0] and not discover(table).notices

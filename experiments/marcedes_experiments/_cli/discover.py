@@ -2,6 +2,7 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from contextlib import redirect_stdout
 from dataclasses import fields
 from pathlib import Path
 
@@ -46,8 +47,11 @@ def run(arguments: Namespace) -> int:
     from marcedes_experiments._text import say, to_csv
 
     method, out = arguments.method, arguments.out
-    if out is not None and out.exists() and not out.is_dir():
-        raise InputError(f"--out {out} is a file. Name a folder.")
+    if out is not None:
+        from marcedes_experiments._discover.outputs import check_destination
+
+        inputs = arguments.file, arguments.knowledge, arguments.truth
+        check_destination(out, [Path(path) for path in inputs if path is not None])
     if arguments.overrides or arguments.config_dir:
         from marcedes_experiments._study.config import compose_configs
 
@@ -62,13 +66,12 @@ def run(arguments: Namespace) -> int:
     flags = ["knowledge", "truth", "bootstrap", "seed", "jobs"]
     flags += [field.name for field in fields(ReadOptions)]
     given = {flag: getattr(arguments, flag) for flag in flags}
-    with announcing_compilation():
+    # A method's own printing must not end up in the CSV or JSON.
+    with announcing_compilation(), redirect_stdout(sys.stderr):
         result = discover(arguments.file, method=method, **given)
 
     for notice in result.notices:
         say(f"note: {notice}")
-    if out is not None:
-        result.save(out)
     if arguments.format == "text":
         print(as_text(result), flush=True)
     else:
@@ -79,5 +82,6 @@ def run(arguments: Namespace) -> int:
     for warning in result.warnings:
         say(f"warning: {warning.message}")
     if out is not None:
+        result.save(out)
         say(f"Wrote {out / 'graph.html'} and the files beside it.")
     return 0

@@ -1,7 +1,7 @@
 """The whole path: read a table, learn its graph, check it, and gather the result."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,7 +16,7 @@ from marcedes._graph import edges_in_causal_order, total_effects
 from marcedes._knowledge import Knowledge, resolve_knowledge
 from marcedes._metrics import score_graph
 from marcedes._parallel import count_jobs, single_threaded_blas
-from marcedes._regression import regress_on_parents
+from marcedes._regression import regress_on_parents, standardise
 from marcedes._validation import check_number
 from marcedes_baselines._protocol import is_weighted
 from marcedes_experiments._discover.knowledge_file import read_knowledge
@@ -29,6 +29,7 @@ from marcedes_experiments._discover.truth import read_truth
 if TYPE_CHECKING:
     from marcedes_experiments._discover.bootstrap import Stability
 
+_UNLIKE_SCALES = 30
 _MOST_RESAMPLES = 100_000
 _ENOUGH_RESAMPLES = 39  # fewer have no 2.5% quantile
 
@@ -58,6 +59,7 @@ def discover(
     check_number("--seed", seed, 0, 2**32 - 1, whole=True)
     workers = count_jobs(jobs, "--jobs")
     learner = method if isinstance(method, Learner) else choose_learner(method, settings or {})
+    is_file = isinstance(table, str | os.PathLike)
     inputs = [Path(x) for x in (table, knowledge, truth) if isinstance(x, str | os.PathLike)]
     knowledge = learner.settings.get("knowledge") if knowledge is None else knowledge
     if isinstance(knowledge, str | os.PathLike):
@@ -74,19 +76,12 @@ def discover(
         fit = learner.fit(X, seed)
         if ((fit.matrix != 0) & ~allowed).any() or (required & (fit.matrix == 0)).any():
             raise InputError(f"The method {learner.name} broke the knowledge. Use order_search.")
-        if fit.weights is not fit.matrix:
-            notices.append(
-                f"{learner.name} gave no weighted DAG. The weights are least squares, with any "
-                "undirected edge given one of its directions."
-            )
-        probabilities, known = (
-            getattr(fit.model, "edge_probabilities_", None),
-            required | ~allowed.T,
-        )
         # Shrunken weights would leave part of each cause in the residuals.
         is_unshrunken = hasattr(fit.model, "noise_shapes_")
         slopes = fit.weights if is_unshrunken else regress_on_parents(X, fit.weights != 0)
-        checks = assess(X, names, slopes, known, probabilities, data.places.of)
+        known = required | ~allowed.T
+        checks = assess(X, names, slopes, known, fit.probabilities, data.places.of)
+    notices += _method_notices(learner, fit, X)
     warnings, stability = list(checks.findings), None
     if bootstrap:
         from marcedes_experiments._discover.bootstrap import bootstrap as resample
@@ -100,7 +95,7 @@ def discover(
     return Discovery(
         method=learner.name,
         rows=len(X),
-        edges=_edge_table(names, fit, checks, known, probabilities, stability),
+        edges=_edge_table(names, fit, checks, known, stability),
         weights=labelled(fit.weights),
         effects=_effect_table(names, fit.weights, stability),
         frequencies=None if stability is None else labelled(stability.frequency),
@@ -109,7 +104,22 @@ def discover(
         notices=notices,
         _checks=checks,
         _inputs=inputs,
+        _title=f"Causal graph of {inputs[0].name}" if is_file else "Causal graph",
     )
+
+
+def _method_notices(learner: Learner, fit: Fit, X: np.ndarray) -> Iterator[str]:
+    if fit.weights is not fit.matrix:
+        yield (
+            f"{learner.name} gave no weighted DAG. The weights are least squares, with any "
+            "undirected edge given one of its directions."
+        )
+    scale = standardise(X)[1]
+    if learner.depends_on_units and scale.max() > _UNLIKE_SCALES * scale.min():
+        yield (
+            f"{learner.name} depends on the columns' units, and their spreads differ "
+            f"{scale.max() / scale.min():.3g}-fold. Unless they share a unit, use order_search."
+        )
 
 
 def _edge_table(
@@ -117,7 +127,6 @@ def _edge_table(
     fit: Fit,
     checks: Assessment,
     known: np.ndarray,
-    probabilities: np.ndarray | None,
     stability: "Stability | None",
 ) -> pd.DataFrame:
     columns = {"weight": fit.weights}
@@ -126,9 +135,9 @@ def _edge_table(
         ["given", "unsettled", "doubtful"],
         "supported",
     )
-    if probabilities is not None:
+    if fit.probabilities is not None:
         # They presume the model, and would look sure just where it fails.
-        columns["probability"] = np.where(checks.doubtful, np.nan, probabilities)
+        columns["probability"] = np.where(checks.doubtful, np.nan, fit.probabilities)
     if stability is not None:
         low, high = stability.weight_interval
         columns |= {"frequency": stability.frequency, "low": low, "high": high}

@@ -16,11 +16,26 @@ from marcedes._regression import regress_on_parents
 from marcedes_baselines._protocol import NotApplicable, accepts, fit_method, is_weighted
 from marcedes_experiments._study.plugins import resolve_method
 
+_UNIT_DEPENDENT = [
+    "marcedes",
+    "order_search_ev",
+    "golem",
+    "golem_ev",
+    "tl",
+    "ica_lingam",
+    "var_sortnregress",
+]
+
 
 class Fit(NamedTuple):
     matrix: np.ndarray  # as the method gave it
     weights: np.ndarray  # always a weighted DAG
     model: Any
+
+    @property
+    def probabilities(self) -> np.ndarray | None:
+        given = getattr(self.model, "edge_probabilities_", None)
+        return np.asarray(given, dtype=float) if np.shape(given) == self.matrix.shape else None
 
     @property
     def undirected(self) -> np.ndarray:
@@ -33,6 +48,10 @@ class Learner:
     name: str
     method: Any
     settings: Mapping[str, Any]
+
+    @property
+    def depends_on_units(self) -> bool:
+        return self.name in _UNIT_DEPENDENT
 
     def fit(self, X: np.ndarray, seed: int) -> Fit:
         try:

@@ -15,11 +15,22 @@ from marcedes_experiments._text import printable, to_csv
 if TYPE_CHECKING:
     from marcedes_experiments._discover.result import Discovery
 
+_TABLES = ("edges.csv", "matrix.csv", "effects.csv", "frequencies.csv")
 _MOST_PAGE_ROWS = 3000
 _MOST_PIXELS = 5000  # along the picture's longer side
 
 
+def check_destination(folder: Path, inputs: list[Path]) -> None:
+    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not existing.is_dir():
+        raise InputError(f"--out: {existing} is a file. Name a folder.")
+    for path in inputs:
+        if path.name in _TABLES and path.exists() and path.resolve().parent == folder.resolve():
+            raise InputError(f"The results would overwrite your input {path}. Use another --out.")
+
+
 def write_outputs(result: "Discovery", folder: Path) -> None:
+    check_destination(folder, result._inputs)
     with house_style():
         figure = draw_graph(result.weights, result.edges)
         picture = render(figure, "png", min(150, _MOST_PIXELS / figure.get_size_inches().max()))
@@ -40,9 +51,6 @@ def write_outputs(result: "Discovery", folder: Path) -> None:
         "graph.pdf": vector,
         "graph.html": _page(result, picture, residuals),
     }
-    for path in (folder / name for name in contents):
-        if path.exists() and any(x.exists() and path.samefile(x) for x in result._inputs):
-            raise InputError(f"The results would overwrite your input {path}. Use another --out.")
     folder.mkdir(parents=True, exist_ok=True)
     is_ours = (folder / "graph.html").exists()
     for name, content in contents.items():
@@ -77,7 +85,7 @@ def _page(result: "Discovery", picture: bytes, residuals: bytes) -> str:
     scores = result.scores
     return render_page(
         "discovery.html",
-        title="Causal graph" + (f" of {result._inputs[0].name}" if result._inputs else ""),
+        title=result._title,
         result=result,
         headline=wording.headline(result),
         verdict=wording.verdict(result),

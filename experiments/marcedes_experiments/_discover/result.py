@@ -1,7 +1,7 @@
 """What `discover` returns."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,7 +31,8 @@ class Discovery:
     warnings: list[Finding]
     notices: list[str]
     _checks: Assessment
-    _inputs: list[Path] = field(default_factory=list)
+    _inputs: list[Path]
+    _title: str
 
     def __repr__(self) -> str:
         return "\n".join([as_text(self), *(f"warning: {w.message}" for w in self.warnings)])

@@ -85,6 +85,7 @@ def _warm_up(method: Any) -> None:
     """Import and compile on tiny tables, so that no run's time or timeout pays for it."""
     quick = {"Marcedes": {"max_iter": 1}}
     rng = np.random.default_rng(0)
-    for shape in ((30, 3), (8, 8)):
+    # Wide and large tables take other paths, with other kernels.
+    for shape in ((30, 3), (8, 8), (30, 13)):
         with suppress(NotApplicable):
             fit_weights(method, quick.get(method.__name__, {}), rng.laplace(size=shape), 0)
