@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
 from marcedes._validation import check_number, check_table, make_rng
+from marcedes_baselines._graphical_lasso import precision_pattern
 
 _PERMUTATIONS = 100
 
@@ -48,7 +49,7 @@ class TL:
     def _neighbour_slopes(self, block: np.ndarray) -> np.ndarray:
         n, m = block.shape
         slopes = np.zeros((m, m))
-        for j, pattern in enumerate(_precision_pattern(block)):
+        for j, pattern in enumerate(precision_pattern(block)):
             kept = np.flatnonzero(pattern)
             if len(kept) < n:
                 kept = kept[np.abs(_slopes(block[:, kept], block[:, j])) > self.threshold]
@@ -82,17 +83,3 @@ def _weighted_distance(values: np.ndarray, weights: np.ndarray) -> float:
 
 def _slopes(predictors: np.ndarray, target: np.ndarray) -> np.ndarray:
     return np.linalg.lstsq(predictors, target, rcond=1.22e-4)[0]  # R's pseudo-inverse cut-off
-
-
-def _precision_pattern(block: np.ndarray) -> np.ndarray:
-    from sklearn.covariance import graphical_lasso
-    from sklearn.exceptions import ConvergenceWarning
-
-    n, m = block.shape
-    penalty = 0.5 * np.sqrt(np.log(max(m, n)) / n)
-    # Adding the penalty to the diagonal penalises it too, as the authors' R code does.
-    shifted = np.corrcoef(block, rowvar=False) + penalty * np.eye(m)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        precision = graphical_lasso(shifted, alpha=penalty, enet_tol=1e-8, max_iter=1000)[1]
-    return (precision != 0) & ~np.eye(m, dtype=bool)

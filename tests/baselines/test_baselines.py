@@ -8,6 +8,7 @@ from marcedes._matrix_functions import refresh_cycles, refresh_inverse
 from marcedes._pc import pattern_from_endpoints
 from marcedes_baselines import ContractError, NotApplicable, check_method
 from marcedes_baselines._golem import fill_gradient, prune
+from marcedes_baselines._graphical_lasso import precision_pattern, solve_by_admm
 from tests.helpers import simulate
 from tests.oracle import finite_differences
 
@@ -111,3 +112,23 @@ def test_tl_recovers_a_hub():
         weights = baselines.TL(random_state=seed).fit(X).weights_
         scores.append(marcedes.score_graph(weights, truth)["mcc"])
     assert np.mean(scores) > 0.97
+
+
+def test_the_fallback_solves_the_graphical_lasso():
+    correlation = np.corrcoef(simulate(200, 30)[0].T)
+    precision = solve_by_admm(correlation, 0.08)
+    slack = np.linalg.inv(precision) - correlation
+    np.testing.assert_allclose(
+        slack[precision != 0], 0.08 * np.sign(precision[precision != 0]), atol=1e-4
+    )
+    assert np.abs(slack).max() < 0.0801 and 0.05 < (precision != 0).mean() < 0.6
+
+
+def test_tl_gets_the_same_pattern_when_scikit_learn_gives_up(monkeypatch):
+    def give_up(*_, **__):
+        raise FloatingPointError
+
+    X = simulate(200, 20)[0]
+    usual = precision_pattern(X)
+    monkeypatch.setattr("sklearn.covariance.graphical_lasso", give_up)
+    np.testing.assert_array_equal(precision_pattern(X), usual)

@@ -2,7 +2,7 @@
 # The paper's simulation with one thing changed at a time, then published networks and real data.
 n: 200
 p: 20
-replicates: 30
+replicates: 20
 reference: order_search
 methods:
   [order_search, order_search_ev, marcedes, pc, golem, golem_ev, ica_lingam, direct_lingam, tl,

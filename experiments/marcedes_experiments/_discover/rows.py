@@ -79,7 +79,7 @@ def decode(content: bytes, encoding: str | None, notices: list[str]) -> str:
         notices.append("The file is not UTF-8, so it was read as Windows-1252 (see --encoding).")
     if "\0" in text:
         raise InputError("The file is not text, xlsx or Parquet. Save it as one of those.")
-    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    return re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
 
 def _guess_encoding(content: bytes) -> str:
