@@ -33,11 +33,10 @@ def measure_shortcuts() -> Rows:
     yield ["Method", "Compared with", "n", "p", "Data sets", "MCC", "Its MCC", "Difference"]
     cases: list[tuple[Any, str, dict[str, Any], int, int, int]] = [
         (Marcedes, "no shortcut", _PLAIN, 50, 10, 20),
-        (Marcedes, "no shortcut", _PLAIN, 50, 20, 12),
-        (Marcedes, "no shortcut", _PLAIN, 200, 20, 12),
-        (Marcedes, "`exhaustive_cv`", {"exhaustive_cv": True}, 50, 50, 8),
-        (Golem, "the authors' schedule", _AUTHORS, 50, 20, 12),
-        (Golem, "the authors' schedule", _AUTHORS, 200, 20, 12),
+        (Marcedes, "no shortcut", _PLAIN, 200, 10, 16),
+        (Marcedes, "`exhaustive_cv`", {"exhaustive_cv": True}, 200, 20, 12),
+        (Marcedes, "`exhaustive_cv`", {"exhaustive_cv": True}, 50, 50, 6),
+        (Golem, "the authors' schedule", _AUTHORS, 200, 20, 10),
         (Golem, "a refresh at every step", _EVERY_STEP, 200, 50, 8),
     ]
     for method, label, plain, n, p, count in cases:

@@ -14,11 +14,19 @@ int64: Any = np.int64
 
 # Reordering sums lets loops vectorise. NaN and infinity keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+# Without inlining, a first run calls a kernel's own machine code and a later run the copy cached
+# with its caller. The two sum in different orders, and one seed would give two results.
+_SHARED: dict[str, Any] = {
+    "cache": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "forceinline": True,
+}
 
 
 def kernel(function: _Function) -> _Function:
     """Compile once, cache on disk, and release the GIL while running."""
-    compiler = njit(cache=True, nogil=True, fastmath=_FAST_MATH, error_model="numpy")
+    compiler = njit(fastmath=_FAST_MATH, **_SHARED)
     return cast(_Function, compiler(function))
 
 
@@ -28,6 +36,5 @@ def bare_kernel(function: _Function) -> _Function:
     Without numba's runtime a call does not count references to each array that it passes,
     which would cost more than the work itself.
     """
-    no_runtime: dict[str, Any] = {"_nrt": False}
-    compiler = njit(cache=True, nogil=True, fastmath=True, error_model="numpy", **no_runtime)
+    compiler = njit(fastmath=True, **_SHARED | {"_nrt": False})
     return cast(_Function, compiler(function))

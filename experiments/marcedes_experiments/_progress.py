@@ -19,7 +19,7 @@ def announcing_compilation() -> Iterator[None]:
         def on_start(self, _: object) -> None:
             if not self.has_spoken:
                 self.has_spoken = True
-                print("note: Compiling, for up to a minute. Later runs skip this.", file=sys.stderr)
+                print("note: Compiling, for about a minute. Later runs skip this.", file=sys.stderr)
 
         def on_end(self, _: object) -> None:
             pass

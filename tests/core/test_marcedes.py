@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pytest
 
@@ -6,7 +8,7 @@ from marcedes._graph import is_acyclic
 from marcedes._initialization import _direct_lingam_edges
 from marcedes._risk import mean_absolute_residual_risk as risk
 from marcedes_baselines import DirectLiNGAM
-from tests.helpers import simulate
+from tests.helpers import run_python, simulate
 
 
 def test_it_recovers_the_papers_graphs():
@@ -63,3 +65,14 @@ def test_the_fit_reports_its_choices():
 def test_bad_settings_are_refused_by_name(settings):
     with pytest.raises(InputError, match=next(iter(settings))):
         Marcedes(**settings).fit(simulate(50, 5)[0])
+
+
+def test_a_first_run_gives_the_same_bits_as_a_cached_one(tmp_path):
+    code = (
+        "import marcedes, numpy\n"
+        "X = numpy.random.default_rng(0).laplace(size=(50, 20)).cumsum(axis=1)\n"
+        "model = marcedes.Marcedes(init='empty', max_iter=300, random_state=0).fit(X)\n"
+        "print(model.raw_weights_.tobytes().hex())"
+    )
+    cold = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    assert run_python(code, env=cold) == run_python(code, env=cold)
