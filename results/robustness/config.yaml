@@ -1,0 +1,175 @@
+# format: 1
+n: 200
+p: 20
+replicates: 20
+seed: 0
+methods:
+- order_search
+- order_search_ev
+- marcedes
+- pc
+- golem
+- golem_ev
+- ica_lingam
+- direct_lingam
+- tl
+- flop
+- var_sortnregress
+- r2_sortnregress
+- empty
+weight_range:
+- 0.5
+- 2
+noise_scale_range:
+- 1
+- 1
+standardise: false
+confounders: 0
+data:
+  table: null
+  truth: null
+scenarios:
+  mixed: {}
+  laplace:
+    noise: laplace
+  t5:
+    noise: t5
+  uniform:
+    noise: uniform
+  gaussian:
+    noise: gaussian
+  exponential:
+    noise: exponential
+  gumbel:
+    noise: gumbel
+  lognormal:
+    noise: lognormal
+  beta:
+    noise: beta
+  bimodal:
+    noise: bimodal
+  cauchy:
+    noise: cauchy
+  standardised:
+    standardise: true
+  unequal_scales:
+    noise_scale_range:
+    - 0.25
+    - 4
+  weak_weights:
+    weight_range:
+    - 0.1
+    - 0.5
+  dense:
+    graph:
+      name: er
+      k: 4
+  scale_free:
+    graph: scale_free
+  confounded:
+    confounders: 4
+  ecoli70:
+    graph: ecoli70
+    n: 500
+  magic_niab:
+    graph: magic_niab
+    n: 500
+  sachs_obs:
+    data:
+      table: sachs_obs
+      truth: sachs_obs
+reference: order_search
+jobs: 1
+timeout: null
+executor: local
+graph:
+  name: er
+  k: 2
+noise:
+  name: mixed
+method:
+  order_search:
+    _target_: marcedes.OrderSearch
+    equal_variance: false
+    penalty: null
+    n_chains: 4
+    n_sweeps: 30
+  order_search_ev:
+    _target_: marcedes.OrderSearch
+    equal_variance: true
+    penalty: null
+    n_chains: 4
+    n_sweeps: 30
+  marcedes:
+    _target_: marcedes.Marcedes
+    prior_means:
+    - 0.02
+    - 0.25
+    - 0.5
+    - 0.7
+    prior_sizes:
+    - 2
+    - 5
+    - 8
+    - 10
+    global_penalty: null
+    dag_penalties:
+    - 0
+    - 25
+    - 50
+    init: auto
+    n_folds: 3
+    exhaustive_cv: false
+    threshold: null
+    learning_rate: 0.001
+    shrinkage_rate: 0.001
+    inner_steps: 1
+    batch_size: null
+    tol: 0.001
+    plateau_tol: 0.15
+    max_iter: 100000
+    refresh_every: 25
+  pc:
+    _target_: marcedes_baselines.PC
+    alpha: 0.05
+    indep_test: fisherz
+  golem:
+    _target_: marcedes_baselines.Golem
+    lambda_nv: 0.002
+    lambda_ev: 0.02
+    lambda_dag: 5.0
+    learning_rate: 0.001
+    max_iter: 30000
+    tol: 0.01
+    threshold: 0.3
+    inverse_every: 2
+    exponential_every: 20
+  golem_ev:
+    _target_: marcedes_baselines.GolemEV
+    lambda_ev: 0.02
+    lambda_dag: 5.0
+    learning_rate: 0.001
+    max_iter: 30000
+    tol: 0.01
+    threshold: 0.3
+    inverse_every: 2
+    exponential_every: 20
+  ica_lingam:
+    _target_: marcedes_baselines.ICALiNGAM
+    max_iter: 1000
+  direct_lingam:
+    _target_: marcedes_baselines.DirectLiNGAM
+  tl:
+    _target_: marcedes_baselines.TL
+    threshold: 0.3
+    alpha: 0.01
+  flop:
+    _target_: marcedes_baselines.FLOP
+    lambda_bic: 2.0
+    restarts: 20
+  var_sortnregress:
+    _target_: marcedes_baselines.VarSortnregress
+  r2_sortnregress:
+    _target_: marcedes_baselines.R2Sortnregress
+  empty:
+    _target_: marcedes_baselines.Empty
