@@ -8,6 +8,7 @@ from typing import Any
 
 import yaml
 from hydra import compose, initialize_config_module
+from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
@@ -66,7 +67,8 @@ def _add_config_dir(folder: Path) -> list[str]:
     if not folder.is_dir():
         raise InputError(f"--config-dir: there is no folder {folder}. Check the path.")
     built_in = _loader().get_group_options("method")
-    _loader().get_search_path().append("user", f"file://{folder.resolve()}")
+    schemas = SearchPathQuery(provider="schema")  # Hydra needs these to stay last
+    _loader().get_search_path().prepend("user", f"file://{folder.resolve()}", schemas)
     _loader().repository.initialize_sources(_loader().get_search_path())
     names = sorted(path.stem for path in (folder / "method").glob("*.yaml"))
     for group in ("method", *_GROUPS):
