@@ -36,5 +36,6 @@ def bare_kernel(function: _Function) -> _Function:
     Without numba's runtime a call does not count references to each array that it passes,
     which would cost more than the work itself.
     """
-    compiler = njit(fastmath=True, **_SHARED | {"_nrt": False})
+    options: dict[str, Any] = {**_SHARED, "_nrt": False}
+    compiler = njit(fastmath=True, **options)
     return cast(_Function, compiler(function))

@@ -34,7 +34,7 @@ class Fit(NamedTuple):
 
     @property
     def probabilities(self) -> np.ndarray | None:
-        given = getattr(self.model, "edge_probabilities_", None)
+        given: Any = getattr(self.model, "edge_probabilities_", None)
         return np.asarray(given, dtype=float) if np.shape(given) == self.matrix.shape else None
 
     @property
