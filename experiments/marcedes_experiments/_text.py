@@ -36,6 +36,11 @@ def printable(text: object) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(text))
 
 
+def single_spaced(text: object) -> str:
+    """Names from a header, a flag and a true graph must all be tidied alike to match."""
+    return " ".join(str(text).split())
+
+
 def say(message: str) -> None:
     print(printable(message), file=sys.stderr)
 

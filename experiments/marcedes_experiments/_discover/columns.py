@@ -11,6 +11,7 @@ import pyarrow as pa
 from marcedes._errors import InputError, quoted, suggestion
 from marcedes_experiments._discover.numerals import Readings, matches, read_numbers, units_in
 from marcedes_experiments._discover.options import ReadOptions
+from marcedes_experiments._text import single_spaced
 
 _INDEX_NAME = re.compile(r"|Unnamed: \d+(\.\d+)?|__index_level_\d+__|\.\.\.1")
 _ID_NAME = re.compile(r"(?i:(^|[\W_])(id|uid|uuid|identifier|zip|postcode)($|[\W_]))|[a-z]I[dD]$")
@@ -84,7 +85,7 @@ def choose_columns(columns: list[Column], options: ReadOptions, notices: list[st
 def match_names(flag: str, given: Sequence[str], names: list[str]) -> list[str]:
     """Each item is one name, or several with commas between them."""
     items = [name for item in given for name in ([item] if item in names else item.split(","))]
-    items = [" ".join(name.split()) for name in items]
+    items = [single_spaced(name) for name in items]
     for name in items:
         if name not in names:
             raise InputError(f"{flag}: there is no column {name!r}. {suggestion(name, names)}")

@@ -114,8 +114,10 @@ def _method_notices(learner: Learner, fit: Fit, X: np.ndarray) -> Iterator[str]:
             f"{learner.name} gave no weighted DAG. The weights are least squares, with any "
             "undirected edge given one of its directions."
         )
+    if not learner.depends_on_units:
+        return
     scale = standardise(X)[1]
-    if learner.depends_on_units and scale.max() > _UNLIKE_SCALES * scale.min():
+    if scale.max() > _UNLIKE_SCALES * scale.min():
         yield (
             f"{learner.name} depends on the columns' units, and their spreads differ "
             f"{scale.max() / scale.min():.3g}-fold. Unless they share a unit, use order_search."

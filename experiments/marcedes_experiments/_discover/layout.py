@@ -14,6 +14,7 @@ from marcedes._errors import InputError
 from marcedes_experiments._discover.numerals import is_number, is_word
 from marcedes_experiments._discover.options import check_size
 from marcedes_experiments._discover.rows import Row, Rows
+from marcedes_experiments._text import single_spaced
 
 _SAMPLE_ROWS, _SAMPLE_COLUMNS, _CELLS_IN_A_CHUNK = 200, 60, 500_000
 _HEADER_CURE = "Name the header's line with --header-line N, or pass --no-header."
@@ -48,7 +49,7 @@ def find_table(source: Rows, header_line: int | None, notices: list[str]) -> Gri
         )
         names = [f"x{position}" for position in range(width)]
     else:
-        names = [" ".join(name.split()) for name in header[1]]
+        names = [single_spaced(name) for name in header[1]]
         names[0] = names[0].removeprefix("# ")  # as NumPy writes a header
         if names[0] == "#" and len(names) == width + 1:
             del names[0]

@@ -11,7 +11,7 @@ import yaml
 
 from marcedes._errors import InputError
 from marcedes._graph import extend_to_dag, is_acyclic
-from marcedes._knowledge import Knowledge, resolve_knowledge
+from marcedes._knowledge import Knowledge
 from marcedes._regression import regress_on_parents
 from marcedes_baselines._protocol import NotApplicable, accepts, fit_method, is_weighted
 from marcedes_experiments._study.plugins import resolve_method
@@ -77,7 +77,6 @@ class Learner:
                 f"The method {self.name} cannot obey knowledge. Use order_search or marcedes, "
                 "or drop --knowledge."
             )
-        resolve_knowledge(knowledge, names)
         position: dict[Any, int] = {name: j for j, name in enumerate(names)}
         groups = knowledge.forbid, knowledge.require, knowledge.tiers
         by_position = Knowledge(*([[position.get(n, n) for n in g] for g in gs] for gs in groups))

@@ -23,6 +23,7 @@ from marcedes_experiments._discover.layout import find_table
 from marcedes_experiments._discover.options import ReadOptions, check_size
 from marcedes_experiments._discover.rows import read_bytes, read_rows
 from marcedes_experiments._examples import locate
+from marcedes_experiments._text import single_spaced
 
 _SUMMARY_LABEL = re.compile(r"(?i)(grand )?(totals?|sum|mean|average)\W*")
 _ROWS_FOR_ROUNDING = 2000
@@ -71,7 +72,7 @@ def _load(
         source = _read_parquet(content)
     frame = as_frame(source)
     check_size(rows=len(frame), columns=frame.shape[1])
-    columns = [Column(" ".join(str(n).split()), _cells(c), words) for n, c in frame.items()]
+    columns = [Column(single_spaced(n), _cells(c), words) for n, c in frame.items()]
     return columns, Places("row", np.arange(1, len(frame) + 1)), None
 
 

@@ -11,7 +11,7 @@ from marcedes_experiments._discover.numerals import is_number, read_numbers
 from marcedes_experiments._discover.options import ReadOptions
 from marcedes_experiments._discover.rows import Row, read_bytes, read_rows
 from marcedes_experiments._examples import locate
-from marcedes_experiments._text import from_spreadsheet
+from marcedes_experiments._text import from_spreadsheet, single_spaced
 
 _END_NAMES = (("cause", "effect"), ("from", "to"), ("source", "target"), ("parent", "child"))
 _FORMS = "Give it the columns cause,effect (and weight), or make it a matrix with names."
@@ -24,7 +24,7 @@ def read_truth(
     """The matrix over `names`, and whether it holds weights."""
     path = locate(source, "truth")
     rows = [
-        (line, [" ".join(str(from_spreadsheet(cell)).split()) for cell in cells])
+        (line, [single_spaced(from_spreadsheet(cell)) for cell in cells])
         for line, cells in read_rows(read_bytes(path), ReadOptions(), []).rows
         if "".join(cells).strip()
     ]
