@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.common import RATIO_HEADER, Rows, ratio_row, seconds, simulate
-from marcedes._graph import total_effects
+from marcedes._dag import total_effects
 from marcedes_experiments import discover
 from marcedes_experiments._examples import locate
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from benchmarks.common import RATIO_HEADER, Rows, ratio_row, seconds, simulate
 from marcedes import Marcedes, OrderSearch, score_graph
-from marcedes._adam_ista import Iterate, advance_full_batch
-from marcedes._hyperprior import Sparsity
-from marcedes._initialization import starting_weights
 from marcedes._knowledge import resolve_knowledge
+from marcedes._paper.adam_ista import Iterate, advance_full_batch
+from marcedes._paper.hyperprior import Sparsity
+from marcedes._paper.start import starting_weights
 from marcedes_baselines import FLOP, DirectLiNGAM
 from tests import oracle
 

@@ -9,10 +9,10 @@ from marcedes._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from marcedes._errors import InputError
-    from marcedes._estimator import Marcedes
     from marcedes._knowledge import Knowledge
     from marcedes._metrics import score_graph
     from marcedes._order_search.estimator import OrderSearch
+    from marcedes._paper.estimator import Marcedes
 
 __all__ = ["InputError", "Knowledge", "Marcedes", "OrderSearch", "score_graph"]
 
@@ -20,7 +20,7 @@ __getattr__, __dir__ = lazy_exports(
     __name__,
     InputError="_errors",
     Knowledge="_knowledge",
-    Marcedes="_estimator",
+    Marcedes="_paper.estimator",
     OrderSearch="_order_search.estimator",
     score_graph="_metrics",
 )

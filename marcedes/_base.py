@@ -8,7 +8,7 @@ import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from marcedes._graph import edges_in_causal_order, topological_order
+from marcedes._dag import edges_in_causal_order, topological_order
 
 if TYPE_CHECKING:
     import networkx as nx

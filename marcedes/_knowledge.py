@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from marcedes._dag import edges_on_cycles
 from marcedes._errors import InputError, quoted, suggestion
-from marcedes._graph import edges_on_cycles
 
 
 @dataclass(frozen=True)

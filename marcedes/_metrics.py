@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from marcedes._dag import equivalence_class, extend_to_dag, is_acyclic
 from marcedes._errors import InputError
-from marcedes._graph import equivalence_class, extend_to_dag, is_acyclic
 
 SCORE_NAMES = (
     "mcc",

@@ -4,8 +4,8 @@ import random
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
-from marcedes._pc import pattern_from_endpoints
-from marcedes._validation import check_table
+from marcedes._numerics.pc import pattern_from_endpoints
+from marcedes._toolkit import check_table
 from marcedes_baselines._protocol import require_more_rows_than_columns
 
 

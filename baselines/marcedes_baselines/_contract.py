@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from marcedes._graph import is_acyclic
+from marcedes._toolkit import is_acyclic
 from marcedes_baselines._protocol import (
     ContractError,
     NotApplicable,

@@ -2,7 +2,7 @@
 
 from typing import Any, Self
 
-from marcedes._validation import check_table
+from marcedes._toolkit import check_table
 from marcedes_baselines._protocol import require_more_rows_than_columns
 
 

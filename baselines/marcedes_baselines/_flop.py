@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from marcedes._validation import check_number, check_table
+from marcedes._toolkit import check_number, check_table
 from marcedes_baselines._protocol import require_more_rows_than_columns
 
 

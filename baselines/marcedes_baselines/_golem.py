@@ -5,11 +5,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from marcedes._compile import kernel
-from marcedes._graph import is_acyclic
-from marcedes._matrix_functions import identity_minus, refresh_cycles, refresh_inverse
-from marcedes._parallel import single_threaded_blas
-from marcedes._validation import check_number, check_table
+from marcedes._numerics.compile import kernel
+from marcedes._numerics.matrix_functions import identity_minus, refresh_cycles, refresh_inverse
+from marcedes._toolkit import check_number, check_table, is_acyclic, single_threaded_blas
 
 _STEPS_BETWEEN_CHECKS = 1000
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-from marcedes._validation import check_number, check_table
+from marcedes._toolkit import check_number, check_table
 from marcedes_baselines._protocol import require_more_rows_than_columns
 
 

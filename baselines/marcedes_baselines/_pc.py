@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
-from marcedes._pc import pc_pattern
-from marcedes._validation import check_number, check_table
+from marcedes._numerics.pc import pc_pattern
+from marcedes._toolkit import check_number, check_table
 
 
 @dataclass

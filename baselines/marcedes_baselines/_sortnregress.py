@@ -7,8 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from marcedes._regression import adaptive_lasso, standardise
-from marcedes._validation import check_table
+from marcedes._toolkit import adaptive_lasso, check_table, standardise
 from marcedes_baselines._protocol import require_more_rows_than_columns
 
 

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
-from marcedes._validation import check_number, check_table, make_rng
+from marcedes._toolkit import check_number, check_table, make_rng
 from marcedes_baselines._graphical_lasso import precision_pattern
 
 _PERMUTATIONS = 100

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.stats import false_discovery_control, shapiro
 
-from marcedes._graph import equivalence_class
+from marcedes._dag import equivalence_class
 
 _FALSE_DISCOVERIES = 0.01
 _RIVAL_SHARE = 0.1  # of an edge's probability, held by the opposite arrow

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from marcedes._graph import remove_cycles
+from marcedes._dag import remove_cycles
 from marcedes._order_search.chain import Sample
 from marcedes._order_search.families import REQUIRED, Scoring
 from marcedes._order_search.retest import edge_evidence

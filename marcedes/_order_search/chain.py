@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._graph import topological_order
+from marcedes._dag import topological_order
 from marcedes._order_search.families import REQUIRED, Scoring, new_cache
 from marcedes._order_search.moves import load, move_each, new_state, settle
 from marcedes._parallel import stop_if_interrupted

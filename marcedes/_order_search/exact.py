@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from marcedes._compile import int64, kernel
+from marcedes._numerics.compile import int64, kernel
 from marcedes._order_search.families import (
     FORBIDDEN,
     FULL,

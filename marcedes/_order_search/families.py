@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._compile import bare_kernel, int64
+from marcedes._numerics.compile import bare_kernel, int64
 from marcedes._order_search.noise_score import N_SHAPES, shape_bonus, shape_losses
 
 FULL = -1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._compile import bare_kernel, int64
+from marcedes._numerics.compile import bare_kernel, int64
 from marcedes._order_search.families import (
     FULL,
     REQUIRED,

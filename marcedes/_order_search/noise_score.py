@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from marcedes._compile import bare_kernel, float32
+from marcedes._numerics.compile import bare_kernel, float32
 
 GAUSSIAN_ENTROPY = 0.5 * math.log(2 * math.pi * math.e)
 _ABSENT = 1e30  # the negative log-likelihood of a shape that was not tried

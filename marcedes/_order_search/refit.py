@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from marcedes._compile import bare_kernel, kernel
+from marcedes._numerics.compile import bare_kernel, kernel
 
 GAUSSIAN, LAPLACE, STUDENT, CAUCHY, FLAT, UNIFORM, BIMODAL, GUMBEL, EXPONENTIAL = range(9)
 SHAPE_NAMES = [

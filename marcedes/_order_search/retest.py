@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from marcedes._compile import kernel
+from marcedes._numerics.compile import kernel
 from marcedes._order_search.families import (
     FREE,
     SMALLEST_VARIANCE,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._compile import kernel
+from marcedes._numerics.compile import kernel
 from marcedes._order_search.chain import Sample
 from marcedes._order_search.families import (
     FREE,

@@ -4,8 +4,8 @@ from scipy.linalg import expm
 
 import marcedes
 import marcedes_baselines as baselines
-from marcedes._matrix_functions import refresh_cycles, refresh_inverse
-from marcedes._pc import pattern_from_endpoints
+from marcedes._numerics.matrix_functions import refresh_cycles, refresh_inverse
+from marcedes._numerics.pc import pattern_from_endpoints
 from marcedes_baselines import ContractError, NotApplicable, check_method
 from marcedes_baselines._golem import fill_gradient, prune
 from marcedes_baselines._graphical_lasso import precision_pattern, solve_by_admm

@@ -9,7 +9,7 @@ from sklearn.metrics import matthews_corrcoef
 
 from marcedes import InputError, score_graph
 from marcedes._collinearity import find_linear_relation
-from marcedes._graph import (
+from marcedes._dag import (
     equivalence_class,
     extend_to_dag,
     is_acyclic,

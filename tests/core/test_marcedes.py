@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from marcedes import InputError, Marcedes, score_graph
-from marcedes._graph import is_acyclic
-from marcedes._initialization import _direct_lingam_edges
-from marcedes._risk import mean_absolute_residual_risk as risk
+from marcedes._dag import is_acyclic
+from marcedes._paper.risk import mean_absolute_residual_risk as risk
+from marcedes._paper.start import _direct_lingam_edges
 from marcedes_baselines import DirectLiNGAM
 from tests.helpers import run_python, simulate
 

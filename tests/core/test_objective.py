@@ -9,12 +9,12 @@ from scipy.linalg import expm
 from scipy.optimize import minimize_scalar
 
 from marcedes import Marcedes
-from marcedes._adam_ista import Iterate, advance_full_batch, advance_reweighted
-from marcedes._hyperprior import Sparsity, best_penalty, beta_candidates
 from marcedes._knowledge import resolve_knowledge
-from marcedes._matrix_functions import exp_of_squares
-from marcedes._risk import mean_absolute_residual_risk as risk
-from marcedes._thresholding import (
+from marcedes._numerics.matrix_functions import exp_of_squares
+from marcedes._paper.adam_ista import Iterate, advance_full_batch, advance_reweighted
+from marcedes._paper.hyperprior import Sparsity, best_penalty, beta_candidates
+from marcedes._paper.risk import mean_absolute_residual_risk as risk
+from marcedes._paper.thresholding import (
     bayes_threshold,
     estimate_noise_sd,
     signal_weight,

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from marcedes import InputError
 from marcedes_experiments._discover import options
-from marcedes_experiments._discover.options import ReadOptions
-from marcedes_experiments._discover.table import read_table
+from marcedes_experiments._reading.options import ReadOptions
+from marcedes_experiments._reading.table import read_table
 from tests.helpers import chain_table
 
 CLEAN = (chain_table(40) * [1, 1000, 1]).round(2).set_axis(["größe", "b", "c"], axis=1)

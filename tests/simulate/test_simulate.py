@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from marcedes._graph import is_acyclic
+from marcedes._dag import is_acyclic
 from marcedes_experiments._simulate.noises import FAMILIES, assign_families
 from marcedes_experiments._simulate.sortability import sortabilities
 from tests.helpers import simulate

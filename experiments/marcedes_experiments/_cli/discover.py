@@ -41,9 +41,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     from marcedes_experiments._discover.discovery import discover
     from marcedes_experiments._discover.learner import learner_from_configs
-    from marcedes_experiments._discover.options import ReadOptions
     from marcedes_experiments._discover.wording import as_text
     from marcedes_experiments._progress import announcing_compilation
+    from marcedes_experiments._reading.options import ReadOptions
     from marcedes_experiments._text import say, to_csv
 
     method, out = arguments.method, arguments.out

@@ -6,8 +6,7 @@ import numpy as np
 from joblib import Parallel, delayed, parallel_config
 
 from marcedes._errors import InputError
-from marcedes._graph import total_effects
-from marcedes._parallel import single_threaded_blas
+from marcedes._toolkit import single_threaded_blas, total_effects
 from marcedes_experiments._discover.learner import Learner
 from marcedes_experiments._progress import progress
 

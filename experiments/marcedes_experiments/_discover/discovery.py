@@ -9,22 +9,27 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from marcedes import Knowledge, score_graph
 from marcedes._diagnostics.assessment import Assessment, assess
 from marcedes._diagnostics.findings import Finding
 from marcedes._errors import InputError, suggestion
-from marcedes._graph import edges_in_causal_order, total_effects
-from marcedes._knowledge import Knowledge, resolve_knowledge
-from marcedes._metrics import score_graph
-from marcedes._parallel import count_jobs, single_threaded_blas
-from marcedes._regression import regress_on_parents, standardise
-from marcedes._validation import check_number
+from marcedes._toolkit import (
+    check_number,
+    count_jobs,
+    edges_in_causal_order,
+    regress_on_parents,
+    resolve_knowledge,
+    single_threaded_blas,
+    standardise,
+    total_effects,
+)
 from marcedes_baselines._protocol import is_weighted
-from marcedes_experiments._discover.knowledge_file import read_knowledge
 from marcedes_experiments._discover.learner import Fit, Learner, choose_learner
-from marcedes_experiments._discover.options import ReadOptions
 from marcedes_experiments._discover.result import Discovery
-from marcedes_experiments._discover.table import read_table
-from marcedes_experiments._discover.truth import read_truth
+from marcedes_experiments._reading.knowledge_file import read_knowledge
+from marcedes_experiments._reading.options import ReadOptions
+from marcedes_experiments._reading.table import read_table
+from marcedes_experiments._reading.truth import read_truth
 
 if TYPE_CHECKING:
     from marcedes_experiments._discover.bootstrap import Stability

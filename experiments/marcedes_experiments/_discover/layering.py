@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from sklearn.isotonic import isotonic_regression
 
-from marcedes._graph import causal_layers, topological_order
+from marcedes._toolkit import causal_layers, topological_order
 
 _SWEEPS = 24
 _NODE_HEIGHT, _LANE_HEIGHT = 1.0, 0.28

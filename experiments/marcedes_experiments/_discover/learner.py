@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import yaml
 
+from marcedes import Knowledge
 from marcedes._errors import InputError
-from marcedes._graph import extend_to_dag, is_acyclic
-from marcedes._knowledge import Knowledge
-from marcedes._regression import regress_on_parents
+from marcedes._toolkit import extend_to_dag, is_acyclic, regress_on_parents
 from marcedes_baselines._protocol import NotApplicable, accepts, fit_method, is_weighted
 from marcedes_experiments._study.plugins import resolve_method
 

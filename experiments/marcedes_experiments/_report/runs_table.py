@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from marcedes._errors import InputError, quoted
-from marcedes._metrics import SCORE_NAMES
+from marcedes._toolkit import SCORE_NAMES
 from marcedes_experiments._files import write_atomically
 from marcedes_experiments._text import from_spreadsheet, to_csv
 

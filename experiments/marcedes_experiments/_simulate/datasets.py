@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._graph import topological_order
-from marcedes._regression import standardise
+from marcedes._toolkit import standardise, topological_order
 from marcedes_experiments._simulate.graphs import GRAPHS
 from marcedes_experiments._simulate.networks import NETWORKS, Network, load_network
 from marcedes_experiments._simulate.noises import assign_families

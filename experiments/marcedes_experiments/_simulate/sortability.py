@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from marcedes._graph import is_acyclic
+from marcedes._toolkit import is_acyclic
 from marcedes_baselines._sortnregress import r_squared
 
 _TIE = 1e-9

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from marcedes._errors import InputError
-from marcedes._validation import check_number
+from marcedes._toolkit import check_number
 from marcedes_experiments._simulate.datasets import DataSet
 from marcedes_experiments._study.plugins import Plugin, resolve_method
 from marcedes_experiments._study.scenarios import Scenario, build_scenarios

@@ -5,7 +5,8 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from marcedes._metrics import SCORE_NAMES, score_graph
+from marcedes import score_graph
+from marcedes._toolkit import SCORE_NAMES
 
 # Raise this when a metric is added or corrected: stored graphs are then scored again.
 METRICS_VERSION = 1

@@ -9,8 +9,7 @@ from typing import Any
 import pandas as pd
 
 from marcedes._errors import InputError, suggestion
-from marcedes._parallel import count_jobs
-from marcedes._validation import check_number
+from marcedes._toolkit import check_number, count_jobs
 from marcedes_experiments._report.runs_table import RUNS_FORMAT
 from marcedes_experiments._study.dask_executor import run_on_dask
 from marcedes_experiments._study.design import Method, Run

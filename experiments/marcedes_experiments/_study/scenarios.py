@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from marcedes._errors import InputError, suggestion
-from marcedes._validation import MIN_ROWS, check_flag, check_number, check_table
-from marcedes_experiments._discover.options import ReadOptions
+from marcedes._toolkit import MIN_ROWS, check_flag, check_number, check_table
+from marcedes_experiments._reading.options import ReadOptions
 from marcedes_experiments._simulate.datasets import SIMULATOR_VERSION, DataSet, Model
 from marcedes_experiments._simulate.graphs import GRAPHS
 from marcedes_experiments._simulate.networks import NETWORKS, load_network
@@ -170,8 +170,8 @@ def _label(model: Model) -> str:
 
 
 def _table_scenario(name: str, data: dict[str, Any]) -> Scenario:
-    from marcedes_experiments._discover.table import read_table
-    from marcedes_experiments._discover.truth import read_truth
+    from marcedes_experiments._reading.table import read_table
+    from marcedes_experiments._reading.truth import read_truth
 
     known = ["table", "truth", *(field.name for field in fields(ReadOptions))]
     for key in data.keys() - set(known):

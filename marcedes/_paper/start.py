@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from marcedes._dag import extend_to_dag
 from marcedes._errors import InputError, suggestion
-from marcedes._graph import extend_to_dag
 from marcedes._knowledge import Constraints
-from marcedes._pairwise_order import pairwise_order
-from marcedes._pc import pc_pattern
+from marcedes._numerics.pairwise_order import pairwise_order
+from marcedes._numerics.pc import pc_pattern
 from marcedes._regression import adaptive_lasso, regress_on_parents, standardise
 
 _STARTS = ("auto", "direct_lingam", "pc", "empty", "order_search")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from marcedes._errors import InputError
-from marcedes._validation import check_flag, check_number
+from marcedes._toolkit import check_flag, check_number
 
 MAX_BYTES, MAX_ROWS, MAX_COLUMNS, MAX_CELLS = 4 * 10**9, 10_000_000, 10_000, 200_000_000
 _DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}

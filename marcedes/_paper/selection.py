@@ -6,10 +6,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from marcedes._hyperprior import Sparsity
+from marcedes._paper.hyperprior import Sparsity
+from marcedes._paper.risk import mean_absolute_residual_risk
+from marcedes._paper.solver import Solver
 from marcedes._parallel import map_on_threads
-from marcedes._risk import mean_absolute_residual_risk
-from marcedes._solver import Solver
 
 # Iterations a stage in the first round, finalists, and iterations a stage in the second.
 _SCREENING_ITERATIONS, _FINALISTS, _FINAL_ITERATIONS = 200, 3, 1000

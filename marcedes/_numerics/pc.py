@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from marcedes._compile import kernel
+from marcedes._numerics.compile import kernel
 
 
 def pc_pattern(X: np.ndarray, alpha: float = 0.05, indep_test: str = "fisherz") -> np.ndarray:

@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from marcedes._errors import InputError, quoted, suggestion
-from marcedes_experiments._discover.numerals import is_number, read_numbers
-from marcedes_experiments._discover.options import ReadOptions
-from marcedes_experiments._discover.rows import Row, read_bytes, read_rows
 from marcedes_experiments._examples import locate
+from marcedes_experiments._reading.numerals import is_number, read_numbers
+from marcedes_experiments._reading.options import ReadOptions
+from marcedes_experiments._reading.rows import Row, read_bytes, read_rows
 from marcedes_experiments._text import from_spreadsheet, single_spaced
 
 _END_NAMES = (("cause", "effect"), ("from", "to"), ("source", "target"), ("parent", "child"))

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from marcedes._adam_ista import Iterate, Problem, advance_full_batch, advance_reweighted
 from marcedes._errors import InputError
-from marcedes._hyperprior import Sparsity
 from marcedes._knowledge import Constraints
+from marcedes._paper.adam_ista import Iterate, Problem, advance_full_batch, advance_reweighted
+from marcedes._paper.hyperprior import Sparsity
 from marcedes._parallel import stop_if_interrupted
 
 PLATEAU_WINDOW = 500

@@ -11,18 +11,18 @@ import pandas as pd
 import pyarrow as pa
 
 from marcedes._errors import InputError, quoted
-from marcedes._validation import as_frame, check_no_linear_relation, check_table
-from marcedes_experiments._discover.columns import (
+from marcedes._toolkit import as_frame, check_no_linear_relation, check_table
+from marcedes_experiments._examples import locate
+from marcedes_experiments._reading.columns import (
     Column,
     Places,
     choose_columns,
     match_names,
     to_numbers,
 )
-from marcedes_experiments._discover.layout import find_table
-from marcedes_experiments._discover.options import ReadOptions, check_size
-from marcedes_experiments._discover.rows import read_bytes, read_rows
-from marcedes_experiments._examples import locate
+from marcedes_experiments._reading.layout import find_table
+from marcedes_experiments._reading.options import ReadOptions, check_size
+from marcedes_experiments._reading.rows import read_bytes, read_rows
 from marcedes_experiments._text import single_spaced
 
 _SUMMARY_LABEL = re.compile(r"(?i)(grand )?(totals?|sum|mean|average)\W*")

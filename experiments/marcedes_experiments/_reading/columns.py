@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 
 from marcedes._errors import InputError, quoted, suggestion
-from marcedes_experiments._discover.numerals import Readings, matches, read_numbers, units_in
-from marcedes_experiments._discover.options import ReadOptions
+from marcedes_experiments._reading.numerals import Readings, matches, read_numbers, units_in
+from marcedes_experiments._reading.options import ReadOptions
 from marcedes_experiments._text import single_spaced
 
 _INDEX_NAME = re.compile(r"|Unnamed: \d+(\.\d+)?|__index_level_\d+__|\.\.\.1")

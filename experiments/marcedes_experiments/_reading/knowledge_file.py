@@ -5,9 +5,9 @@ from typing import Any
 
 import yaml
 
+from marcedes import Knowledge
 from marcedes._errors import InputError, suggestion
-from marcedes._knowledge import Knowledge
-from marcedes_experiments._discover.rows import decode, read_bytes
+from marcedes_experiments._reading.rows import decode, read_bytes
 
 _KEYS = ("forbid", "require", "tiers")
 

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from marcedes._errors import InputError, quoted, suggestion
-from marcedes_experiments._discover.numerals import is_number
-from marcedes_experiments._discover.options import ReadOptions, check_size
+from marcedes_experiments._reading.numerals import is_number
+from marcedes_experiments._reading.options import ReadOptions, check_size
 
 Row = tuple[int, list[str]]
 _SAMPLE_LINES, _SAMPLE_CELLS = 200, 60

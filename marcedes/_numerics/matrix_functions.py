@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from marcedes._compile import kernel
+from marcedes._numerics.compile import kernel
 
 # Products of smaller entries would be subnormal in float32, which some processors crawl on.
 _NEGLIGIBLE = 1e-17

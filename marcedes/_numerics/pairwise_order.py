@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from marcedes._compile import kernel
+from marcedes._numerics.compile import kernel
 from marcedes._regression import standardise
 
 

@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from marcedes._errors import InputError
-from marcedes_experiments._discover.numerals import is_number, is_word
-from marcedes_experiments._discover.options import check_size
-from marcedes_experiments._discover.rows import Row, Rows
+from marcedes_experiments._reading.numerals import is_number, is_word
+from marcedes_experiments._reading.options import check_size
+from marcedes_experiments._reading.rows import Row, Rows
 from marcedes_experiments._text import single_spaced
 
 _SAMPLE_ROWS, _SAMPLE_COLUMNS, _CELLS_IN_A_CHUNK = 200, 60, 500_000

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._compile import kernel
-from marcedes._hyperprior import Sparsity, best_penalty
-from marcedes._matrix_functions import identity_minus, refresh_cycles, refresh_inverse
-from marcedes._risk import RESIDUAL_FLOOR
+from marcedes._numerics.compile import kernel
+from marcedes._numerics.matrix_functions import identity_minus, refresh_cycles, refresh_inverse
+from marcedes._paper.hyperprior import Sparsity, best_penalty
+from marcedes._paper.risk import RESIDUAL_FLOOR
 
 _BETA1, _BETA2, _EPSILON = 0.9, 0.999, 1e-8
 _LARGEST_GRADIENT = 1e18  # its square still fits in float32

@@ -1,0 +1,1 @@
+"""Read users' files: tables, true graphs and knowledge."""

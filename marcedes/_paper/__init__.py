@@ -1,0 +1,1 @@
+"""The MARCEDES paper's method, and nothing else."""

@@ -1,0 +1,30 @@
+"""What the baselines and the experiments use of this package, besides its public names.
+
+Importing it loads neither numba nor scikit-learn.
+"""
+
+# ruff: noqa: F401
+from marcedes._dag import (
+    causal_layers,
+    edges_in_causal_order,
+    edges_on_cycles,
+    equivalence_class,
+    extend_to_dag,
+    is_acyclic,
+    remove_cycles,
+    topological_order,
+    total_effects,
+)
+from marcedes._knowledge import Constraints, resolve_knowledge
+from marcedes._metrics import SCORE_NAMES
+from marcedes._parallel import count_jobs, single_threaded_blas
+from marcedes._regression import adaptive_lasso, regress_on_parents, standardise
+from marcedes._validation import (
+    MIN_ROWS,
+    as_frame,
+    check_flag,
+    check_no_linear_relation,
+    check_number,
+    check_table,
+    make_rng,
+)
