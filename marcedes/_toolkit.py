@@ -15,16 +15,20 @@ from marcedes._dag import (
     topological_order,
     total_effects,
 )
+from marcedes._data import Data, as_frame
+from marcedes._graph import changed
 from marcedes._knowledge import Constraints, resolve_knowledge
-from marcedes._metrics import SCORE_NAMES
+from marcedes._method import Facts, accepts, facts_of, setting_parameters, version_of
+from marcedes._metrics import SCORE_NAMES, score_forbidden
 from marcedes._parallel import count_jobs, single_threaded_blas
 from marcedes._regression import adaptive_lasso, regress_on_parents, standardise
 from marcedes._validation import (
     MIN_ROWS,
-    as_frame,
+    check_data,
     check_flag,
     check_no_linear_relation,
     check_number,
     check_table,
+    constant_columns,
     make_rng,
 )

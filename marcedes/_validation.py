@@ -1,52 +1,67 @@
 """Turn a user's table or setting into something an estimator can trust, or say why not."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from marcedes._collinearity import find_linear_relation
+from marcedes._data import Data
 from marcedes._errors import InputError, quoted
 
 MIN_ROWS = 6
 
 
 def check_table(table: Any) -> tuple[np.ndarray, list[Hashable]]:
-    """Return a private float copy of the table, and its column names."""
-    frame = as_frame(table)
-    names = list(frame.columns)
-    rows, columns = frame.shape
+    """Return a private float copy of a numeric table with no gaps, and its column names."""
+    data = check_data(table)
+    return data.values, list(data.names)
+
+
+def check_data(table: Any, *, categories: bool = False, gaps: bool = False) -> Data:
+    """Refuse a table that no graph can be learnt from, or that the caller cannot take."""
+    data = Data.from_table(table)
+    values, names = data.values, np.fromiter(data.names, dtype=object)
+    rows, columns = values.shape
     if columns < 2:
-        raise InputError(f"A graph needs at least 2 columns, and the table has {columns}.")
+        raise InputError(
+            f"A graph needs at least 2 columns: found {columns} feature(s) "
+            f"(shape={values.shape}) while a minimum of 2 is required."
+        )
     if rows < MIN_ROWS:
-        raise InputError(f"Too few rows: the table has {rows}, and a fit needs {MIN_ROWS} or more.")
-    if frame.columns.has_duplicates:
-        repeated = frame.columns[frame.columns.duplicated()].unique()
-        raise InputError(f"Duplicate column names: {quoted(repeated)}. Rename or drop them.")
-    values = _as_floats(frame)
+        raise InputError(
+            f"Too few rows: the table has {rows} sample(s), and a fit needs {MIN_ROWS} or more."
+        )
+    has_gaps = data.gaps.any(axis=0)
     for faulty, fault, cure in (
-        (np.isnan(values).any(axis=0), "Missing values (NaN) in", "Drop or fill those rows"),
-        (np.isinf(values).any(axis=0), "Infinite values in", "Drop or correct those rows"),
+        (
+            data.has_levels & (not categories),
+            "Text or other non-numeric values in",
+            "Convert them to numbers, leave such columns out, or use FlexibleSearch",
+        ),
+        (has_gaps & (not gaps), "Missing values (NaN) in", "Drop or fill those rows"),
+        (np.isinf(values).any(axis=0), "Infinite values (inf) in", "Drop or correct those rows"),
         (constant_columns(values), "Constant values in", "Leave such columns out"),
     ):
         if faulty.any():
-            raise InputError(f"{fault} column {quoted(frame.columns[faulty])}. {cure}.")
-    check_no_linear_relation(values, names)
-    return values, names
+            raise InputError(f"{fault} column {quoted(names[faulty])}. {cure}.")
+    measured = ~data.has_levels & ~has_gaps
+    if measured.sum() > 1:
+        check_no_linear_relation(values if measured.all() else values[:, measured], names[measured])
+    return data
 
 
 def constant_columns(values: np.ndarray) -> np.ndarray:
     """Mark the columns that vary by no more than floating-point rounding."""
-    high, low = values.max(axis=0), values.min(axis=0)
+    high, low = np.fmax.reduce(values), np.fmin.reduce(values)
     with np.errstate(invalid="ignore", over="ignore"):
-        return high - low <= 1e-15 * np.abs(high)
+        return ~(high - low > 1e-15 * np.abs(high))
 
 
 def check_no_linear_relation(
-    values: np.ndarray, names: list[Hashable], rounding: np.ndarray | None = None
+    values: np.ndarray, names: Sequence[Hashable] | np.ndarray, rounding: np.ndarray | None = None
 ) -> None:
     """Refuse columns that determine each other: they leave no noise to learn from."""
     related = find_linear_relation(values, rounding)
@@ -54,35 +69,6 @@ def check_no_linear_relation(
         kind = "duplicates, up to scale and shift" if len(related) == 2 else "linearly dependent"
         listed = quoted(names[column] for column in related)
         raise InputError(f"Columns {listed} are {kind}. Leave one of them out.")
-
-
-def as_frame(table: Any) -> pd.DataFrame:
-    if isinstance(table, pd.DataFrame):
-        return table
-    shape_help = "Pass a DataFrame or a 2-D array with one column for each variable."
-    try:
-        array = table.filled(np.nan) if np.ma.isMaskedArray(table) else np.asarray(table)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"The data is not a rectangular table. {shape_help}") from error
-    if array.ndim != 2:
-        raise InputError(f"The data has {array.ndim} dimensions, not 2. {shape_help}")
-    return pd.DataFrame(array, columns=[f"x{j}" for j in range(array.shape[1])], copy=False)
-
-
-def _as_floats(frame: pd.DataFrame) -> np.ndarray:
-    frame = frame.infer_objects()
-    types = pd.api.types
-    text = [
-        name
-        for name, kind in frame.dtypes.items()
-        if not types.is_numeric_dtype(kind) or types.is_complex_dtype(kind)
-    ]
-    if text:
-        raise InputError(
-            f"Text or other non-numeric values in column {quoted(text)}. "
-            "Convert them to numbers, or leave such columns out."
-        )
-    return np.array(frame.to_numpy(dtype=np.float64, na_value=np.nan), order="C")
 
 
 def check_number(

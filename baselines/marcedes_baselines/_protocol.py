@@ -6,6 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from marcedes import Graph
+from marcedes._errors import quoted
+from marcedes._toolkit import Data, Facts, accepts, changed, facts_of
+
 
 class NotApplicable(Exception):
     """Raise this from a method that cannot, by design, handle the data it was given."""
@@ -23,16 +27,6 @@ def may_be_undirected(method: Any) -> bool:
     return bool(getattr(method, "undirected", False))
 
 
-def setting_parameters(method: Any) -> dict[str, inspect.Parameter]:
-    """A class's constructor arguments, or a function's arguments after the data."""
-    parameters = list(inspect.signature(method).parameters.values())
-    return {p.name: p for p in (parameters if inspect.isclass(method) else parameters[1:])}
-
-
-def accepts(method: Any, setting: str) -> bool:
-    return setting in setting_parameters(method)
-
-
 def require_more_rows_than_columns(X: np.ndarray, method: str) -> None:
     n, p = np.shape(X)
     if n <= p:
@@ -46,23 +40,78 @@ def fit_weights(method: Any, settings: Mapping[str, Any], X: np.ndarray, seed: i
 def fit_method(
     method: Any, settings: Mapping[str, Any], X: np.ndarray, seed: int
 ) -> tuple[np.ndarray, Any]:
-    """Run a method on its own copy of X. Return its checked matrix, and the model if any."""
+    graph, model = fit_graph(method, settings, Data.from_table(X), seed)
+    return graph.to_matrix(), model
+
+
+def fit_graph(method: Any, settings: Mapping[str, Any], data: Data, seed: int) -> tuple[Graph, Any]:
+    """Run a method on its own copy of the data. Return its checked graph, and the model if any.
+
+    A method gets an array, or a DataFrame if it declares `takes_categories`.
+    """
     settings = dict(settings)
     if accepts(method, "random_state") and settings.get("random_state") is None:
         settings["random_state"] = seed
-    given = X.copy()
+    facts = facts_of(method, settings)
+    _require_applicable(facts, data)
+    given = data.to_frame() if facts.takes_categories else data.values.copy()
     model: Any = None
     if inspect.isclass(method):
         model = method(**settings)
         model.fit(given)
-        if not hasattr(model, "weights_"):
-            raise ContractError("fit(X) did not set weights_. Store the p x p matrix there.")
-        result = model.weights_
+        result = _result_of(model)
     else:
         result = method(given, **settings)
-    if not np.array_equal(given, X):
+    is_intact = (
+        given.equals(data.to_frame())  # type: ignore[union-attr]
+        if facts.takes_categories
+        else np.array_equal(given, data.values, equal_nan=True)
+    )
+    if not is_intact:
         raise ContractError("The method changed its input. Work on a copy: X = X.copy().")
-    return _checked_matrix(result, X.shape[1]), model
+    return _as_graph(result, data, facts.weighted), model
+
+
+def _require_applicable(facts: Facts, data: Data) -> None:
+    name, (n, p) = facts.display_name or "The method", data.values.shape
+    for marked, is_taken, what in (
+        (data.has_levels, facts.takes_categories, "categories"),
+        (data.gaps.any(axis=0), facts.takes_gaps, "gaps"),
+    ):
+        if marked.any() and not is_taken:
+            columns = quoted(data.names[j] for j in np.flatnonzero(marked))
+            raise NotApplicable(f"{name} does not take {what}, as in {columns}.")
+    if facts.needs_more_rows and n <= p:
+        raise NotApplicable(f"{name} needs more rows than columns (n={n}, p={p}).")
+
+
+def _result_of(model: Any) -> Any:
+    graph, weights = getattr(model, "graph_", None), getattr(model, "weights_", None)
+    # A subclass of a built-in method may go on to edit weights_, and that is its answer.
+    if isinstance(graph, Graph) and (
+        weights is None or np.array_equal(weights, graph.to_matrix(), equal_nan=True)
+    ):
+        return graph
+    if not hasattr(model, "weights_"):
+        raise ContractError(
+            "fit(X) did not set weights_. Store the p x p matrix there, or a Graph in graph_."
+        )
+    return weights
+
+
+def _as_graph(result: Any, data: Data, weighted: bool) -> Graph:
+    p = len(data.names)
+    if not isinstance(result, Graph):
+        return Graph.from_matrix(_checked_matrix(result, p), data.names, weighted=weighted)
+    if len(result.names) != p:
+        raise ContractError(f"The method's graph has {len(result.names)} variables, not {p}.")
+    # A method that saw no names calls the columns x0, x1, ..., whatever they are called here.
+    unnamed = [f"x{j}" for j in range(p)]
+    for names in (data.names, unnamed, range(p)):
+        if list(result.names) != unnamed and set(result.names) == set(names):
+            result = result.subgraph(list(names))
+            break
+    return changed(result, names=data.names, weights=result.weights if weighted else None)
 
 
 def _checked_matrix(result: Any, p: int) -> np.ndarray:

@@ -5,6 +5,7 @@ from typing import Any, Self
 import numpy as np
 
 from marcedes._base import GraphEstimator
+from marcedes._graph import Graph
 from marcedes._knowledge import Constraints, Knowledge, resolve_knowledge
 from marcedes._order_search.averaging import edge_probabilities, most_probable_dag
 from marcedes._order_search.exact import exact_edge_probabilities, is_small
@@ -31,6 +32,13 @@ class OrderSearch(GraphEstimator):
     the effect of i on j, in the data's units), `edges_`, `causal_order_`,
     `edge_probabilities_`, `noise_shapes_` and `penalty_`.
     """
+
+    display_name = "OrderSearch"
+    version = 1
+
+    @property
+    def depends_on_units(self) -> bool:
+        return self.equal_variance
 
     def __init__(
         self,
@@ -72,7 +80,10 @@ class OrderSearch(GraphEstimator):
         self.penalty_ = float(penalty)
         self.edge_probabilities_ = probabilities[np.ix_(outward, outward)]
         self.noise_shapes_ = [shapes[position] for position in outward]
-        self._set_graph((weights * scale / scale[:, None])[np.ix_(outward, outward)], names)
+        block, weights = np.ix_(outward, outward), weights * scale / scale[:, None]
+        self._set_graph(
+            Graph(edges[block], names=names, weights=weights[block], scores=probabilities[block])
+        )
         return self
 
     def _weigh_edges(
@@ -114,6 +125,6 @@ def _fit_weights(
         parents = np.flatnonzero(edges[:, child])
         start = least_squares(scoring, child, parents)
         shape, slopes = final_fit(standard, child, parents, *start)
-        weights[parents, child] = np.where(slopes == 0, 1e-100, slopes)  # zero would mean no edge
+        weights[parents, child] = slopes
         shapes.append(SHAPE_NAMES[shape])
     return weights, shapes

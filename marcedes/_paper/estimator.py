@@ -9,6 +9,7 @@ import pandas as pd
 from marcedes._base import GraphEstimator
 from marcedes._dag import remove_cycles
 from marcedes._errors import InputError
+from marcedes._graph import Graph
 from marcedes._knowledge import Constraints, Knowledge, resolve_knowledge
 from marcedes._paper.hyperprior import Sparsity, best_penalty, beta_candidates
 from marcedes._paper.selection import cross_validate
@@ -30,6 +31,10 @@ class Marcedes(GraphEstimator):
     `raw_weights_` (before the threshold), `threshold_`, `penalties_` (each variable's
     lambda), `cv_results_` and `stages_` (why each stage stopped).
     """
+
+    display_name = "MARCEDES"
+    version = 1
+    depends_on_units = True
 
     def __init__(
         self,
@@ -100,7 +105,8 @@ class Marcedes(GraphEstimator):
         self.stages_ = pd.DataFrame(stages)
         self.penalties_ = np.array([best_penalty(norm, sparsity) for norm in np.abs(B).sum(axis=1)])
         self.raw_weights_ = B.T.copy()
-        self._set_graph(self._prune(self.raw_weights_, constraints, rng), names)
+        edges = self._prune(self.raw_weights_, constraints, rng)
+        self._set_graph(Graph(edges, names=names, weights=self.raw_weights_))
         return self
 
     def _prune(
@@ -114,9 +120,8 @@ class Marcedes(GraphEstimator):
             self.threshold_ = perturbed_threshold(raw[allowed], *noise, rng)
         else:
             self.threshold_ = 0.0
-        weights = np.where((np.abs(raw) > self.threshold_) | required, raw, 0.0)
-        weights[required & (weights == 0)] = np.finfo(float).tiny
-        return remove_cycles(weights, protected=required)
+        strength = np.where(required, np.inf, raw * (np.abs(raw) > self.threshold_))
+        return remove_cycles(strength, protected=required) != 0
 
     def _candidates(self) -> list[Sparsity]:
         if self.global_penalty is not None:

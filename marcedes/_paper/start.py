@@ -9,6 +9,7 @@ from marcedes._errors import InputError, suggestion
 from marcedes._knowledge import Constraints
 from marcedes._numerics.pairwise_order import pairwise_order
 from marcedes._numerics.pc import pc_pattern
+from marcedes._order_search.estimator import OrderSearch
 from marcedes._regression import adaptive_lasso, regress_on_parents, standardise
 
 _STARTS = ("auto", "direct_lingam", "pc", "empty", "order_search")
@@ -32,9 +33,7 @@ def starting_weights(
     elif init == "pc":
         edges = extend_to_dag(pc_pattern(X))
     elif init == "order_search":
-        from marcedes._order_search.estimator import OrderSearch
-
-        edges = OrderSearch(random_state=rng).fit(X).weights_ != 0
+        edges = OrderSearch(random_state=rng).fit(X).graph_.directed
     else:
         edges = np.zeros((p, p), dtype=bool)
     edges = edges & constraints.allowed & ~constraints.required.T | constraints.required

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from marcedes import InputError
-from marcedes_experiments._discover import options
+from marcedes_experiments._reading import options
 from marcedes_experiments._reading.options import ReadOptions
 from marcedes_experiments._reading.table import read_table
 from tests.helpers import chain_table

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from marcedes._errors import InputError, suggestion
-from marcedes_baselines._protocol import setting_parameters
+from marcedes._toolkit import setting_parameters
 from marcedes_experiments._study.sources import describe_code, import_target, is_built_in
 
 _NO_DEFAULT = inspect.Parameter.empty

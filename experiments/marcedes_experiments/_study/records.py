@@ -9,7 +9,7 @@ from marcedes import score_graph
 from marcedes._toolkit import SCORE_NAMES
 
 # Raise this when a metric is added or corrected: stored graphs are then scored again.
-METRICS_VERSION = 1
+METRICS_VERSION = 2
 
 
 class Record(TypedDict, total=False):
