@@ -5,6 +5,8 @@ from typing import Any
 
 import jinja2
 
+from marcedes_experiments._text import encodable
+
 
 def render_page(template: str, **values: Any) -> str:
     environment = jinja2.Environment(
@@ -15,7 +17,7 @@ def render_page(template: str, **values: Any) -> str:
         lstrip_blocks=True,
     )
     environment.filters["png"] = _data_address
-    return environment.get_template(template).render(**values)
+    return encodable(environment.get_template(template).render(**values))
 
 
 def _data_address(image: bytes) -> str:

@@ -2,6 +2,7 @@
 
 import re
 import sys
+import unicodedata
 
 import pandas as pd
 from rich.cells import cell_len
@@ -10,6 +11,9 @@ _FORMULA = re.compile(r"'*\s*[=+\-@]")
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
 _LATEX |= {"[": "{[}", "]": "{]}", "*": "{*}"} | {sign: "\\" + sign for sign in "&%$#_{}"}
+_LATEX |= {"±": r"$\pm$", "†": r"\dag{}", "‡": r"\ddag{}", "§": r"\S{}", "–": "--", "²": "$^2$"}
+_LATEX |= {"↑": r"$\uparrow$", "↓": r"$\downarrow$", "−": "$-$", "λ": r"$\lambda$"}
+_LATEX |= {s: f"$\\{unicodedata.name(s).split()[-1].lower()}$" for s in "αβγδεζηθικμνξπρστυφχψω"}
 
 
 def for_spreadsheet(value: object) -> object:
@@ -26,14 +30,26 @@ def to_csv(frame: pd.DataFrame) -> str:
     safe = frame.copy()
     for position, kind in enumerate(frame.dtypes):
         if not pd.api.types.is_numeric_dtype(kind):
-            safe.isetitem(position, frame.iloc[:, position].map(for_spreadsheet))
-    safe.columns = [for_spreadsheet(name) for name in frame.columns]
+            safe.isetitem(position, frame.iloc[:, position].map(_for_csv))
+    safe.columns = [_for_csv(name) for name in frame.columns]
     return str(safe.to_csv(index=False, lineterminator="\n"))
+
+
+def _for_csv(value: object) -> object:
+    """The writer does not quote a carriage return, and the reader ends a field at a NUL."""
+    if isinstance(value, str) and not value.isprintable():
+        value = re.sub(r"\r\n?", "\n", encodable(value)).replace("\0", " ")
+    return for_spreadsheet(value)
+
+
+def encodable(text: str) -> str:
+    """Spell out the surrogates that stand for undecodable bytes, which UTF-8 cannot hold."""
+    return text.encode(errors="backslashreplace").decode()
 
 
 def printable(text: object) -> str:
     """Control characters would act on a terminal, and XML cannot hold them."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(text))
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]", " ", encodable(str(text)))
 
 
 def single_spaced(text: object) -> str:
@@ -55,7 +71,7 @@ def for_latex(text: object) -> str:
 
     def escape(sign: str) -> str:
         has_glyph = sign.isascii() or ("\xc0" <= sign <= "\xff" and sign not in "ÐÞðþ")
-        return _LATEX.get(sign, sign) if has_glyph else f"(U+{ord(sign):04X})"
+        return _LATEX.get(sign, sign if has_glyph else f"(U+{ord(sign):04X})")
 
     return "".join(map(escape, printable(text)))
 
