@@ -8,8 +8,8 @@ from scipy import stats
 
 from marcedes_experiments._report.figures import FIGURE_NAMES, Figures
 from marcedes_experiments._report.report import write_report
-from marcedes_experiments._report.runs_table import read_runs, write_runs
 from marcedes_experiments._report.summary import summarise
+from marcedes_experiments._study.runs_table import read_runs, write_runs
 from tests.helpers import assert_refused
 
 ODD = "=<b>x</b> $y_1$ & 50% | 変"

@@ -13,9 +13,9 @@ from marcedes_experiments._plotting import house_style, render
 from marcedes_experiments._report.figures import FIGURE_NAMES, Figures
 from marcedes_experiments._report.markup import latex_document, to_latex, to_markdown
 from marcedes_experiments._report.metrics import HEADLINE, SHOWN
-from marcedes_experiments._report.runs_table import read_runs
 from marcedes_experiments._report.summary import CELL, summarise
 from marcedes_experiments._report.tables import Table, build_tables, mean_text
+from marcedes_experiments._study.runs_table import read_runs
 from marcedes_experiments._text import align, to_csv
 
 _TABLE_NAMES = (*SHOWN, *(f"paired_{metric}" for metric in HEADLINE), "sortability")

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from marcedes_experiments._report.metrics import SHOWN
-from marcedes_experiments._report.runs_table import METRICS
+from marcedes_experiments._study.runs_table import METRICS
 
 CELL = ["scenario", "n", "p"]
 _COUNTS = {

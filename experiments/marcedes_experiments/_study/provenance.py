@@ -38,3 +38,12 @@ def write_provenance(configs: Sequence[Mapping[str, Any]], folder: Path) -> None
     versions = {"format": 1, "python": platform.python_version(), "machine": platform.machine()}
     versions |= {library: version(library) for library in _LIBRARIES}
     write_atomically(folder / "versions.json", json.dumps(versions, indent=2) + "\n")
+
+
+def read_configs(folder: Path) -> list[dict[str, Any]]:
+    """One for each variant of the study; none if its config.yaml is missing or unreadable."""
+    try:
+        documents = list(yaml.safe_load_all((folder / "config.yaml").read_bytes()))
+    except (OSError, yaml.YAMLError):
+        return []
+    return [document for document in documents if isinstance(document, dict)]

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from marcedes._errors import InputError, suggestion
+from marcedes_experiments._files import write_atomically
 from marcedes_experiments._progress import progress
-from marcedes_experiments._report.runs_table import write_runs
 from marcedes_experiments._study.design import Run, plan_runs
 from marcedes_experiments._study.provenance import write_provenance
 from marcedes_experiments._study.records import Record
@@ -18,7 +18,7 @@ from marcedes_experiments._study.runner import (
     tabulate,
 )
 from marcedes_experiments._study.store import Store
-from marcedes_experiments._text import align, say
+from marcedes_experiments._text import align, say, to_csv
 
 _FAILED = ("error", "timeout")
 
@@ -55,7 +55,7 @@ def run_study(configs: Sequence[Mapping[str, Any]], *, dry_run: bool, retry_fail
         from marcedes_experiments._report.report import write_report
 
         table = tabulate(runs, finished)
-        write_runs(table, execution.out)
+        write_atomically(execution.out / "runs.csv", to_csv(table))
         write_provenance(configs, execution.out)
         print(write_report(execution.out))
     if failures := int(table["status"].isin(_FAILED).sum()):
