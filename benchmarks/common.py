@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from marcedes_experiments._simulate.datasets import Model
+from marcedes_experiments._datasets.simulated import Simulation
+from marcedes_experiments._datasets.simulation.model import build_model
 
 Rows = Iterator[list[str]]
 RATIO_HEADER = ["Case", "Measured", "Ratio", "Target", "Met"]
@@ -15,9 +16,12 @@ RATIO_HEADER = ["Case", "Measured", "Ratio", "Target", "Met"]
 
 def simulate(n: int, p: int, replicate: int = 0, **model: Any) -> tuple[np.ndarray, np.ndarray]:
     """From seeds that no study and no test uses."""
-    X, truth, _ = Model(**model).draw(n, p, np.random.default_rng([31415, n, p, replicate]))
-    assert truth is not None
-    return X, truth
+    if (k := model.pop("k", None)) is not None:
+        model["graph"] = {"name": model.get("graph", "er"), "k": k}
+    rng = np.random.default_rng([31415, n, p, replicate])
+    drawn = Simulation(build_model(model)).draw(n, p, rng)
+    assert drawn.truth is not None
+    return drawn.data.values, drawn.truth.to_matrix()
 
 
 def seconds(work: Callable[..., object], *arguments: Any, repeats: int = 1) -> float:

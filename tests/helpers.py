@@ -7,15 +7,18 @@ import numpy as np
 import pandas as pd
 from hypothesis import strategies
 
+from marcedes_experiments._datasets.simulated import Simulation
+from marcedes_experiments._datasets.simulation.model import build_model
 from marcedes_experiments._examples import locate
-from marcedes_experiments._simulate.datasets import Model
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "marcedes_experiments"]
 
 
-def simulate(n, p, seed=0, **model):
-    return Model(**model).draw(n, p, np.random.default_rng([2024, seed]))[:2]
+def simulate(n, p, seed=0, graph="er", k=None, **model):
+    model["graph"] = graph if k is None else {"name": graph, "k": k}
+    drawn = Simulation(build_model(model)).draw(n, p, np.random.default_rng([2024, seed]))
+    return drawn.data.values, drawn.truth.to_matrix()
 
 
 def sachs():

@@ -3,6 +3,7 @@ defaults:
   - _self_
   - graph: er
   - noise: mixed
+  - mechanism: linear
   - method@method.marcedes: marcedes
   - method@method.order_search: order_search
   - method@method.order_search_ev: order_search_ev
@@ -29,7 +30,17 @@ methods: [order_search, marcedes]
 weight_range: [0.5, 2]
 noise_scale_range: [1, 1]
 standardise: false
+iscm: false
+spread: 0
+binary: 0
 confounders: 0
+hidden_pairs: 0
+hidden_factors: 0
+hidden_strength: 1
+blurred: 0
+warped: 0
+rounded: 0
+paired: false
 data:
   table: null
   truth: null

@@ -7,9 +7,13 @@ from marcedes._lazy import lazy_exports
 if TYPE_CHECKING:
     from marcedes_experiments._discover.discovery import discover
     from marcedes_experiments._discover.result import Discovery
+    from marcedes_experiments._study.simulation import simulate
 
-__all__ = ["Discovery", "discover"]
+__all__ = ["Discovery", "discover", "simulate"]
 
 __getattr__, __dir__ = lazy_exports(
-    __name__, Discovery="_discover.result", discover="_discover.discovery"
+    __name__,
+    Discovery="_discover.result",
+    discover="_discover.discovery",
+    simulate="_study.simulation",
 )

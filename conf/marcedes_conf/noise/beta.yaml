@@ -1,1 +1,3 @@
 name: beta
+a: 2
+b: 5

@@ -1,1 +1,2 @@
 name: bimodal
+offset: 2

@@ -1,1 +1,2 @@
 name: lognormal
+sigma: 1

@@ -16,21 +16,14 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from marcedes._errors import InputError, suggestion
+from marcedes_experiments._datasets.scenarios import SCENARIO_KEYS
 
 _KEYS = [
-    "n",
-    "p",
+    *SCENARIO_KEYS,
     "replicates",
     "seed",
     "methods",
     "method",
-    "graph",
-    "noise",
-    "weight_range",
-    "noise_scale_range",
-    "standardise",
-    "confounders",
-    "data",
     "scenarios",
     "reference",
     "jobs",
@@ -39,7 +32,7 @@ _KEYS = [
     "dask",
     "out",
 ]
-_GROUPS = ("study", "graph", "noise")
+_GROUPS = ("study", "graph", "noise", "mechanism")
 _MAX_VARIANTS = 1000
 
 

@@ -8,10 +8,9 @@ from typing import Any
 
 from marcedes._errors import InputError
 from marcedes._toolkit import check_number
-from marcedes_experiments._simulate.datasets import DataSet
-from marcedes_experiments._study.plugins import Plugin, resolve_method
-from marcedes_experiments._study.scenarios import Scenario, build_scenarios
-from marcedes_experiments._study.seeds import canonical, data_seed, digest
+from marcedes_experiments._datasets.scenarios import Scenario, build_scenarios
+from marcedes_experiments._datasets.seeds import canonical, digest
+from marcedes_experiments._study.plugins import Plugin, resolve_code, resolve_method
 
 MAX_RUNS = 1_000_000
 
@@ -42,7 +41,7 @@ class Run:
 
     @property
     def data_seed(self) -> int:
-        return data_seed(self.seed, self.scenario.recipe, self.replicate)
+        return self.scenario.data_seed(self.seed, self.replicate)
 
     def __str__(self) -> str:
         where = f"{self.scenario.name}, n={self.scenario.n}, p={self.scenario.p}"
@@ -62,7 +61,7 @@ def plan_runs(configs: Sequence[Mapping[str, Any]]) -> list[Run]:
         check_number("replicates", config["replicates"], 1, MAX_RUNS, whole=True)
         check_number("seed", config["seed"], 0, 2**63 - 1, whole=True)
         methods = [Method(_label(name, p, variants[name]), p) for name, p in plugins.items()]
-        scenarios = build_scenarios(config)
+        scenarios = build_scenarios(config, resolve_code)
         if len(runs) + len(methods) * len(scenarios) * config["replicates"] > MAX_RUNS:
             raise InputError(f"A study may hold {MAX_RUNS:,} runs at most. Lower replicates.")
         for scenario in scenarios:
@@ -72,8 +71,7 @@ def plan_runs(configs: Sequence[Mapping[str, Any]]) -> list[Run]:
                     f"The sweep gives different data the same name, {scenario.name!r}. "
                     "List the variants under scenarios, each with a name of its own."
                 )
-            # A table is one data set: repeating it would fake a small standard error.
-            count = 1 if isinstance(scenario.source, DataSet) else config["replicates"]
+            count = scenario.count(config["replicates"])
             for method in methods:
                 for replicate in range(count):
                     run = Run(method, scenario, config["seed"], replicate)

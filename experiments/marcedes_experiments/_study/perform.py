@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from marcedes_baselines._protocol import NotApplicable, fit_weights, is_weighted
-from marcedes_experiments._simulate.datasets import Model
-from marcedes_experiments._simulate.sortability import sortabilities
+from marcedes_experiments._datasets.sortability import sortabilities
 from marcedes_experiments._study.design import Run
 from marcedes_experiments._study.records import (
     METRICS_VERSION,
@@ -41,10 +40,12 @@ def perform(run: Run, set_clock: Callable[[bool], None]) -> Record:
                 _warm_up(method)
             # Code that draws from the global generators becomes repeatable too.
             _seed_globals(run.data_seed % 2**32)
-            set_clock(not isinstance(run.scenario.source, Model))
-            X, truth, has_weights = run.scenario.draw(run.data_seed)
+            set_clock(bool(run.scenario.code))
+            dataset = run.scenario.draw(run.seed, run.replicate)
+            X, truth = dataset.data.values, dataset.truth and dataset.truth.to_matrix()
+            has_weights = dataset.truth is not None and dataset.truth.weights is not None
             set_clock(False)
-            record["sortability"] = without_nan(sortabilities(X, truth))
+            record["sortability"] = without_nan(sortabilities(dataset.data, dataset.truth))
             _seed_globals(seed)
             set_clock(True)
             started = time.perf_counter()

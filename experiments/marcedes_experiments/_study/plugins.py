@@ -53,13 +53,15 @@ def resolve_method(name: str, methods: Mapping[str, Any]) -> Plugin:
     return plugin
 
 
-def resolve_generator(config: Mapping[str, Any]) -> Plugin:
-    """A user's `generator(n, p, rng, **settings)`."""
-    generator, config = _load("data", config)
-    parameters = list(inspect.signature(generator).parameters.items())
-    if len(parameters) < 3:
-        raise InputError(f"data._target_: {config['_target_']} must take (n, p, rng).")
-    return _resolve("data", config, dict(parameters[3:]))
+def resolve_code(key: str, config: Mapping[str, Any], arguments: tuple[str, ...]) -> Plugin:
+    """A user's function that takes `arguments`, and then its own settings."""
+    function, config = _load(key, config)
+    parameters = list(inspect.signature(function).parameters.items())
+    if len(parameters) < len(arguments):
+        raise InputError(
+            f"{key}._target_: {config['_target_']} must take ({', '.join(arguments)})."
+        )
+    return _resolve(key, config, dict(parameters[len(arguments) :]))
 
 
 def _load(key: str, config: Any) -> tuple[Any, Mapping[str, Any]]:

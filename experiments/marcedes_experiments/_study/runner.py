@@ -10,12 +10,12 @@ import pandas as pd
 
 from marcedes._errors import InputError, suggestion
 from marcedes._toolkit import check_number, count_jobs
+from marcedes_experiments._datasets.seeds import canonical
 from marcedes_experiments._study.dask_executor import run_on_dask
 from marcedes_experiments._study.design import Method, Run
 from marcedes_experiments._study.local_executor import run_locally
 from marcedes_experiments._study.records import Record, scores_of
 from marcedes_experiments._study.runs_table import RUNS_FORMAT
-from marcedes_experiments._study.seeds import canonical
 from marcedes_experiments._study.store import Store
 
 _EXECUTORS = ("local", "dask")

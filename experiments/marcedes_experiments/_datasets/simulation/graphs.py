@@ -33,9 +33,17 @@ def chain(p: int, rng: np.random.Generator) -> np.ndarray:
     return np.eye(p, k=1, dtype=bool)
 
 
+def tree(p: int, rng: np.random.Generator) -> np.ndarray:
+    """Each new node takes one earlier parent, all with the same chance."""
+    edges, children = np.zeros((p, p), dtype=bool), np.arange(1, p)
+    edges[rng.integers(children), children] = True
+    return edges
+
+
 GRAPHS: dict[str, Callable[..., np.ndarray]] = {
     "er": erdos_renyi,
     "scale_free": scale_free,
     "hub": hub,
     "chain": chain,
+    "tree": tree,
 }

@@ -1,11 +1,19 @@
+from collections import Counter
+
 import numpy as np
 import pytest
 from scipy import stats
 
+from marcedes import Graph
 from marcedes._dag import is_acyclic
-from marcedes_experiments._simulate.noises import FAMILIES, assign_families
-from marcedes_experiments._simulate.sortability import sortabilities
+from marcedes._data import Data
+from marcedes_experiments._datasets.simulation.noises import FAMILIES, deal_mixed
+from marcedes_experiments._datasets.sortability import sortabilities
 from tests.helpers import simulate
+
+
+def shares(X, W):
+    return sortabilities(Data.from_table(X), Graph.from_matrix(W))
 
 
 def noise_of(X, W):
@@ -38,13 +46,13 @@ def test_the_data_follows_the_equations_with_the_stated_noise(noise, law):
 
 @pytest.mark.parametrize("name", sorted(set(FAMILIES) - {"cauchy"}))
 def test_each_noise_is_centred_with_its_stated_spread(name):
-    draws = FAMILIES[name].draw(np.random.default_rng(0), 400_000)
-    assert abs(draws.mean()) < 0.01 and draws.std() == pytest.approx(FAMILIES[name].sd, rel=0.03)
+    draws = FAMILIES[name]().draw(np.random.default_rng(0), 400_000)
+    assert abs(draws.mean()) < 0.01 and draws.std() == pytest.approx(FAMILIES[name]().sd, rel=0.03)
 
 
 def test_the_mix_has_equal_shares():
-    families = assign_families("mixed", 20, np.random.default_rng(0))
-    assert sorted(families.count(FAMILIES[n]) for n in ("laplace", "t5", "uniform")) == [6, 7, 7]
+    families = deal_mixed(20, np.random.default_rng(0))
+    assert sorted(Counter(family.sd for family in families).values()) == [6, 7, 7]
 
 
 @pytest.mark.parametrize(
@@ -78,10 +86,10 @@ def test_confounders_link_noises_and_scales_spread_them():
 def test_sortability_counts_paths_of_each_length():
     X = np.linalg.qr(np.random.default_rng(0).normal(size=(500, 3)))[0] * [1, 3, 2]
     chain = np.eye(3, k=1)
-    assert sortabilities(X, chain)["var_sortability"] == pytest.approx(2 / 3)
-    assert sortabilities(X / X.std(axis=0), chain)["var_sortability"] == 0.5
+    assert shares(X, chain)["var_sortability"] == pytest.approx(2 / 3)
+    assert shares(X / X.std(axis=0), chain)["var_sortability"] == 0.5
     X, W = simulate(300, 10)
     precision = np.diag(np.linalg.inv(np.corrcoef(X.T)))
     paths = [np.linalg.matrix_power(W != 0, length) for length in range(1, 10)]
     rising = sum((path & np.less.outer(precision, precision)).sum() for path in paths)
-    assert sortabilities(X, W)["r2_sortability"] == pytest.approx(rising / np.sum(paths))
+    assert shares(X, W)["r2_sortability"] == pytest.approx(rising / np.sum(paths))

@@ -1,0 +1,3 @@
+name: curved
+share: 1
+length_scale: 1

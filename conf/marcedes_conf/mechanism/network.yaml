@@ -1,0 +1,3 @@
+name: network
+strength: 1.5
+units: 10

@@ -1,0 +1,23 @@
+# @package _global_
+# A linear model whose variances give nothing away, with one assumption broken at a time.
+n: 500
+p: 10
+replicates: 30
+reference: order_search
+methods: [order_search, flop, direct_lingam, pc, empty]
+graph: {k: 1.5}
+weight_range: [0.5, 1.5]
+iscm: true
+scenarios:
+  linear: {}
+  curved: {mechanism: curved}
+  half_curved: {mechanism: {name: curved, share: 0.5}}
+  curved_gaussian: {mechanism: curved, noise: gaussian}
+  network: {mechanism: network, noise: gaussian}
+  warped: {warped: 1}
+  spread: {spread: 0.5}
+  binary: {binary: 0.333}
+  rounded: {rounded: 5}
+  blurred: {blurred: 0.35}
+  hidden_pairs: {hidden_pairs: 0.333}
+  hidden_factor: {hidden_factors: 2, p: [10, 30]}

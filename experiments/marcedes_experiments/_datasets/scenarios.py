@@ -1,0 +1,150 @@
+"""A scenario is a source of data at one size. This builds them from a config."""
+
+import random
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from marcedes._errors import InputError, suggestion
+from marcedes._toolkit import MIN_ROWS, check_flag, check_number
+from marcedes_experiments._datasets.dataset import DataSet
+from marcedes_experiments._datasets.generated import Generated
+from marcedes_experiments._datasets.seeds import canonical, digest
+from marcedes_experiments._datasets.simulated import Simulation
+from marcedes_experiments._datasets.simulation.model import MODEL_KEYS, build_model
+from marcedes_experiments._datasets.source import Code, Resolver, Source
+from marcedes_experiments._datasets.tables import build_table
+
+MAX_ROWS, MAX_COLUMNS, MAX_CELLS = 10_000_000, 5_000, 200_000_000
+SCENARIO_KEYS = ("n", "p", *MODEL_KEYS, "data", "paired")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    n: int
+    p: int
+    source: Source
+    paired: bool = False
+
+    @cached_property
+    def graph(self) -> str:
+        return self.source.settings["graph"]
+
+    @cached_property
+    def noise(self) -> str:
+        return self.source.settings["noise"]
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """The other settings by config key, each as one cell of a table."""
+        return {
+            key: value if isinstance(value, str | int | float | None) else canonical(value)
+            for key, value in (self.source.settings | {"paired": self.paired}).items()
+            if key not in ("graph", "noise")
+        }
+
+    @cached_property
+    def recipe(self) -> str:
+        pairing = {"paired": True} if self.paired else {}
+        return canonical({"n": self.n, "p": self.p, **self.source.recipe, **pairing})
+
+    @cached_property
+    def version(self) -> str:
+        return self.source.version
+
+    @property
+    def code(self) -> tuple[Code, ...]:
+        return self.source.code
+
+    @property
+    def score(self) -> str:
+        return self.source.score
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return self.source.notices(self.n, self.p)
+
+    def count(self, replicates: int) -> int:
+        return self.source.count(self.n, replicates)
+
+    def data_seed(self, seed: int, replicate: int) -> int:
+        recipe = canonical({"paired": self.p}) if self.paired else self.recipe
+        return int(digest("data", seed, recipe, replicate), 16)
+
+    def draw(self, seed: int, replicate: int) -> DataSet:
+        own_seed = self.data_seed(seed, replicate)
+        rng = np.random.default_rng(own_seed)
+        with _seeded_globals(own_seed % 2**32) if self.code else nullcontext():
+            return self.source.draw(self.n, self.p, rng, replicate, self.paired)
+
+
+def build_scenarios(config: Mapping[str, Any], resolve: Resolver) -> list[Scenario]:
+    """One scenario for each n and p, under each entry of `scenarios` if there are any."""
+    entries = config.get("scenarios") or {"": {}}
+    if not isinstance(entries, Mapping):
+        raise InputError("scenarios must map each scenario's name to the keys that it changes.")
+    scenarios = []
+    for name, changes in entries.items():
+        if not isinstance(changes, Mapping | None):
+            raise InputError(f"scenarios.{name} must hold keys, such as {{noise: uniform}}.")
+        for key in set(changes or {}) - set(SCENARIO_KEYS):
+            raise InputError(
+                f"Unknown key scenarios.{name}.{key}. {suggestion(key, SCENARIO_KEYS)}"
+            )
+        scenarios += _expand(str(name), {**config, **(changes or {})}, resolve)
+    return scenarios
+
+
+def _expand(name: str, config: Mapping[str, Any], resolve: Resolver) -> list[Scenario]:
+    node, paired = config.get("data", {}), config.get("paired", False)
+    if not isinstance(node, Mapping):
+        raise InputError("data must hold keys: data.table=FILE, or +data._target_=my_module.draw.")
+    check_flag("paired", paired)
+    data = {key: value for key, value in node.items() if value is not None}
+    model = build_model(config, resolve)
+    if data and model.changes:
+        raise InputError(
+            f"{', '.join(model.changes)}: this shapes simulated data only. "
+            "Drop it, or drop data.table, data.name and data._target_."
+        )
+    source: Source
+    if data and "_target_" not in data:
+        source, sizes = build_table(data)
+    else:
+        rows = _sizes(config, "n", MIN_ROWS, MAX_ROWS)
+        columns = _sizes(config, "p", 2, MAX_COLUMNS)
+        if data:
+            source = Generated(resolve("data", data, ("n", "p", "rng")))
+        else:
+            source = Simulation(model)
+            columns = source.possible_sizes(columns)
+        if max(rows) * max(columns) > MAX_CELLS:
+            raise InputError(f"n times p may be {MAX_CELLS:,} at most. Lower n or p.")
+        sizes = list(product(rows, columns))
+    return [Scenario(name or source.label, n, p, source, paired) for n, p in sizes]
+
+
+def _sizes(config: Mapping[str, Any], key: str, low: int, high: int) -> list[int]:
+    values = config[key] if isinstance(config[key], list) and config[key] else [config[key]]
+    for value in values:
+        check_number(key, value, low, high, whole=True)
+    return sorted({int(value) for value in values})
+
+
+@contextmanager
+def _seeded_globals(seed: int) -> Iterator[None]:
+    """Code that draws from the global generators becomes repeatable, and leaves no trace."""
+    pythons, numpys = random.getstate(), np.random.get_state()
+    random.seed(seed)
+    np.random.seed(seed)
+    try:
+        yield
+    finally:
+        random.setstate(pythons)
+        np.random.set_state(numpys)

@@ -1,0 +1,160 @@
+"""Draw a data set from a structural equation model.
+
+The order of the draws and of the sums fixes what a seed gives. A setting that is off draws nothing.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from marcedes import Graph
+from marcedes._errors import InputError
+from marcedes._toolkit import Data, check_no_linear_relation, standardise, topological_order
+from marcedes_experiments._datasets.dataset import DataSet, Unrepresentable
+from marcedes_experiments._datasets.simulation import measurement, structure
+from marcedes_experiments._datasets.simulation.mechanisms import uneven_spread, unit
+from marcedes_experiments._datasets.simulation.model import Model
+from marcedes_experiments._datasets.simulation.networks import NETWORKS, Network
+from marcedes_experiments._datasets.simulation.noises import FAMILIES, Family, deal_mixed
+from marcedes_experiments._datasets.simulation.streams import Streams
+
+_BINARY_NOISE = Family(lambda rng, n: 0.6 * rng.logistic(size=n))
+_THRESHOLD_SD = 0.5
+# Sizes of a noise beside its variable: too faint to take on trust, and lost in rounding.
+_FAINT, _LOST = 1e-5, 1e-14
+
+
+def draw_data(model: Model, n: int, p: int, streams: Streams) -> DataSet:
+    network, given_pairs = structure.draw_network(model, p, streams)
+    edges = network.weights != 0
+    families = _families(model, p, streams("families"))
+    is_binary = np.zeros(p, dtype=bool)
+    if model.binary:
+        is_binary[streams("binary").permutation(p)[: round(model.binary * p)]] = True
+        families = [_BINARY_NOISE if is_binary[j] else families[j] for j in range(p)]
+    noise_sd = network.noise_sd
+    if model.graph.name in NETWORKS:
+        noise_sd = noise_sd / [family.sd for family in families]
+    noise_sd = noise_sd * np.exp(streams("scales").uniform(*np.log(model.noise_scale_range), p))
+    X = np.column_stack([_noise(model, families[j], n, j, streams) for j in range(p)])
+    confounders = _families(model, model.confounders, streams("confounders' families"))
+    hidden = [
+        *structure.draw_confounders(model, confounders, n, p, streams),
+        *structure.draw_hidden_pairs(model, edges, given_pairs, n, streams),
+        *structure.draw_factors(model, n, p, streams),
+    ]
+    with np.errstate(all="ignore"):
+        network = network._replace(noise_sd=noise_sd)
+        weights = _solve(model, X, network, hidden, is_binary, streams)
+        for j in np.flatnonzero(~is_binary):
+            X[:, j] = _measured(model, X[:, j], int(j), streams)
+    if not np.isfinite(X).all():
+        raise Unrepresentable("A warped column overflows floating point. Lower warped.")
+    if model.standardise:
+        X, scale = standardise(X)
+        weights = weights * scale[:, None] / np.where(scale > 0, scale, 1)
+    pairs = np.zeros((p, p), dtype=bool)
+    for cause in hidden:
+        if cause.is_pair:
+            pairs[tuple(cause.children)] = True
+    labels = streams("labels").permutation(p)
+    shuffled = np.ix_(labels, labels)
+    slopes = weights[shuffled] if model.has_slopes else None
+    truth = Graph(edges[shuffled], bidirected=pairs[shuffled], weights=slopes)
+    values = np.ascontiguousarray(X[:, labels])
+    return DataSet(Data(values, truth.names, ("continuous",) * p, ((),) * p), truth)
+
+
+def _families(model: Model, count: int, rng: np.random.Generator) -> list[Family]:
+    if model.noise.code is not None:
+        return [Family(lambda rng, n: model.noise.column(n, n, rng))] * count
+    return deal_mixed(count, rng) if model.noise.name == "mixed" else [model.noise()] * count
+
+
+def _noise(model: Model, family: Family, n: int, variable: int, streams: Streams) -> np.ndarray:
+    if model.noise.code is not None:  # in one piece, as its rows may depend on each other
+        return family.draw(streams("noise", variable), n)
+    values = streams.sample(family, n, "noise", variable)
+    return values / family.sd if model.iscm and model.graph.name not in NETWORKS else values
+
+
+def _solve(
+    model: Model,
+    X: np.ndarray,
+    network: Network,
+    hidden: list[structure.HiddenCause],
+    is_binary: np.ndarray,
+    streams: Streams,
+) -> np.ndarray:
+    """Turn the noises in X into the variables, causes first. Return the weights in their units."""
+    weights, faintest = network.weights.copy(), 1.0
+    inflows: list[list[tuple[np.ndarray, float]]] = [[] for _ in weights]
+    for cause in hidden:
+        for child, weight in zip(cause.children, cause.weights, strict=True):
+            inflows[child].append((cause.values, weight))
+    for child in topological_order(weights):
+        stream = partial(streams, index=int(child))
+        causes = np.flatnonzero(weights[:, child])
+        column, parents = X[:, child].copy(), X[:, causes]
+        if model.spread and len(causes):
+            column *= uneven_spread(parents, model.spread, stream("spread"))
+        for values, weight in inflows[child]:
+            column += values * weight
+        column = column * network.noise_sd[child] + network.intercepts[child]
+        noise_size = np.ptp(column)
+        if len(causes):
+            for term in _terms(model, parents, weights[causes, child], stream("mechanism")):
+                column += term
+        if not np.isfinite(column).all():
+            raise _swamped()
+        if noise_size:
+            faintest = min(faintest, noise_size / np.abs(column).max())
+        if is_binary[child]:
+            column = _thresholded(column, stream("threshold"))
+        elif model.iscm and np.ptp(column):
+            weights[:, child] /= column.std()
+            column = unit(column)
+        X[:, child] = column
+    if faintest < _FAINT:
+        _require_noise(X, faintest)
+    return weights
+
+
+def _terms(
+    model: Model, parents: np.ndarray, weights: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    if model.mechanism.code is None:
+        return model.mechanism(parents, weights, rng)
+    return model.mechanism.column(len(parents), parents, weights, rng)[None]
+
+
+def _thresholded(latent: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    # Kept inside the sample's range, so that both values occur.
+    highest = np.nextafter(latent.max(), -np.inf)
+    return 1.0 * (latent > np.clip(rng.normal(0, _THRESHOLD_SD), latent.min(), highest))
+
+
+def _measured(model: Model, column: np.ndarray, variable: int, streams: Streams) -> np.ndarray:
+    if model.blurred:
+        errors = streams.sample(FAMILIES["gaussian"](), len(column), "errors", variable)
+        column = measurement.blur(column, model.blurred, errors)
+    if model.warped:
+        column = measurement.warp(column, model.warped, streams("warp", variable))
+    return measurement.round_to_scale(column, model.rounded) if model.rounded else column
+
+
+def _require_noise(X: np.ndarray, faintest: float) -> None:
+    """Refuse here, for the true reason, what each method would refuse as duplicate columns."""
+    if faintest < _LOST:
+        raise _swamped()
+    try:
+        check_no_linear_relation(X, range(X.shape[1]))
+    except InputError:
+        raise _swamped() from None
+
+
+def _swamped() -> Unrepresentable:
+    return Unrepresentable(
+        "The simulated values grow so much along the graph's paths that floating point loses a "
+        "variable's own noise. Set iscm=true, or lower weight_range or p."
+    )

@@ -1,1 +1,0 @@
-"""Simulated graphs, noises and data sets."""
