@@ -1,10 +1,14 @@
-"""The compiler settings that all kernels share."""
+"""The decorators that compile a function, and the settings that all kernels share."""
 
+import functools
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit
+from numba import config, njit
+
+from marcedes._numerics.disk_cache import attach_cache
+from marcedes._numerics.subroutines import make_subroutine
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -17,25 +21,87 @@ _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
 # Without inlining, a first run calls a kernel's own machine code and a later run the copy cached
 # with its caller. The two sum in different orders, and one seed would give two results.
 _SHARED: dict[str, Any] = {
-    "cache": True,
     "nogil": True,
     "error_model": "numpy",
     "forceinline": True,
+    "no_cfunc_wrapper": True,
 }
 
 
 def kernel(function: _Function) -> _Function:
     """Compile once, cache on disk, and release the GIL while running."""
-    compiler = njit(fastmath=_FAST_MATH, **_SHARED)
-    return cast(_Function, compiler(function))
+    compiled = njit(fastmath=_FAST_MATH, **_SHARED)(function)
+    if not config.DISABLE_JIT:
+        attach_cache(compiled, function)
+    return cast(_Function, compiled)
 
 
 def bare_kernel(function: _Function) -> _Function:
-    """For hot code that allocates nothing and meets no NaN.
+    """For code that allocates nothing and meets no NaN or infinity. Arguments go by position.
 
-    Without numba's runtime a call does not count references to each array that it passes,
-    which would cost more than the work itself.
+    It counts no references to arrays, which would cost more than the work itself. Called from
+    another kernel it is only a subroutine, which compiles several times sooner. It takes a
+    NamedTuple by reference, and may only read its fields.
     """
+    return _bare(function, True)
+
+
+def careful_kernel(function: _Function) -> _Function:
+    """A bare kernel in which NaN and infinity keep their meaning."""
+    return _bare(function, _FAST_MATH)
+
+
+class Hook:
+    """A step that kernels call, and that each class of their first argument supplies."""
+
+    def __init__(self, declaration: Callable[..., Any]) -> None:
+        self.__doc__, self.__name__ = declaration.__doc__, declaration.__name__
+        self.implementations: dict[type, Any] = {}
+        make_subroutine(self, lambda kind: self.implementation_for(kind).py_func, True)
+
+    def register(self, kind: type) -> Callable[[_Function], _Function]:
+        """Compile a function as a bare kernel, and use it for that class. `object` means any."""
+
+        def decorate(function: _Function) -> _Function:
+            self.implementations[kind] = bare_kernel(function)
+            return cast(_Function, self.implementations[kind])
+
+        return decorate
+
+    def implementation_for(self, kind: type) -> Any:
+        return self.implementations.get(kind) or self.implementations[object]
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.implementation_for(type(arguments[0]))(*arguments)
+
+
+def _bare(function: _Function, fastmath: bool | set[str]) -> _Function:
+    if config.DISABLE_JIT:
+        return function
+
+    def entry(*arguments: Any) -> Any:
+        return call(*arguments)
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        return compiled(*arguments)
+
+    # Machine code is found by name, so no two entries may share one.
+    entry.__module__, entry.__qualname__ = function.__module__, f"{function.__qualname__}_entry"
     options: dict[str, Any] = {**_SHARED, "_nrt": False}
-    compiler = njit(fastmath=True, **options)
-    return cast(_Function, compiler(function))
+    compiled = njit(**options)(entry)
+    attach_cache(compiled, function)
+    make_subroutine(call, lambda _: function, fastmath)
+    call.py_func = function  # type: ignore[attr-defined]
+    return cast(_Function, call)
+
+
+@careful_kernel
+def larger(a: Any, b: Any) -> Any:
+    """`max` of two numbers, which compiles sooner than numba's."""
+    return a if a > b else b
+
+
+@careful_kernel
+def smaller(a: Any, b: Any) -> Any:
+    return a if a < b else b

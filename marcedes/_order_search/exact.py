@@ -8,20 +8,14 @@ import math
 
 import numpy as np
 
-from marcedes._numerics.compile import int64, kernel
-from marcedes._order_search.families import (
-    FORBIDDEN,
-    FULL,
-    REQUIRED,
-    Cache,
-    Scoring,
-    family_of,
-    family_prior,
-    local_score,
-    new_cache,
-)
-from marcedes._order_search.noise_score import GAUSSIAN_ENTROPY
-from marcedes._order_search.retest import fit_shapes, least_squares_design
+from marcedes._numerics.compile import careful_kernel, int64, smaller
+from marcedes._order_search.linear_score import Scoring, gaussian_score
+from marcedes._order_search.retest import Refit, fill_design, new_refit
+from marcedes._search.families import score_rows
+from marcedes._search.score import FORBIDDEN, REQUIRED
+from marcedes._shapes.fit import best_shape, handicap
+from marcedes._shapes.names import N_FITTED_SHAPES
+from marcedes._shapes.quick import GAUSSIAN_ENTROPY
 
 _CAUTION = 1.5  # flattens the least-squares scores, which the refit may overturn
 _NEGLIGIBLE = 1e-3
@@ -35,57 +29,55 @@ def is_small(n: int, p: int) -> bool:
 
 def exact_edge_probabilities(scoring: Scoring, standard: np.ndarray) -> np.ndarray:
     """Least squares screens the families, and maximum likelihood scores those that may matter."""
-    p, cache = len(standard), new_cache(scoring)
-    screened = family_scores(scoring, cache, standard, np.ones((p, 2**p), bool), False)
+    p = len(standard)
+    has_parent = (np.arange(2**p) >> np.arange(p)[:, None]) & 1
+    possible = ((scoring.rules == FORBIDDEN) @ has_parent == 0) & (
+        (scoring.rules == REQUIRED) @ (1 - has_parent) == 0
+    )
+    possible &= has_parent.sum(axis=0) <= scoring.most_parents
+    screened = np.full(possible.shape, np.inf)
+    screened[possible] = score_rows(scoring, _as_rows(possible, has_parent))
     chances = family_probabilities(screened / _CAUTION)
     plausible = chances > _NEGLIGIBLE * chances.max(axis=1, keepdims=True)
-    scores = family_scores(scoring, cache, standard, plausible, True)
+    scores = np.where(plausible, screened, np.inf)
+    # Among tied values the likelihood of a peaked shape has no maximum.
+    plausible[scoring.resolution > 0] = False
+    refitted = np.empty(plausible.sum())
+    _refit_rows(scoring, new_refit(scoring, standard), _as_rows(plausible, has_parent), refitted)
+    scores[plausible] = refitted
     if _sums_over_orders(_sum_over_subsets(-scores), True)[-1] == -np.inf:
         scores = screened  # the plausible families make no DAG between them
-    has_parent = (np.arange(2**p) >> np.arange(p)[:, None]) & 1
     probabilities = np.minimum(has_parent @ family_probabilities(scores).T, 1.0)
     probabilities[scoring.rules.T == REQUIRED] = 1.0
     return probabilities
 
 
-@kernel
-def family_scores(
-    scoring: Scoring, cache: Cache, standard: np.ndarray, wanted: np.ndarray, refit: bool
-) -> np.ndarray:
-    """The score of each wanted family, and infinity for the others and the impossible."""
-    p = len(standard)
-    scores, members = np.full(wanted.shape, np.inf), np.empty(p, np.int16)
-    for child in range(p):
-        cache.slots[:] = FULL
-        cache.used[:] = 0
-        for mask in range(2**p):
-            size, is_possible = 0, wanted[child, mask]
-            for c in range(p):
-                is_in = (mask >> c) & 1
-                is_possible &= scoring.rules[child, c] != (FORBIDDEN if is_in else REQUIRED)
-                members[size] = c
-                size += is_in and size < p - 1
-            if not is_possible or size >= len(scoring.cost):
-                continue
-            index = family_of(scoring, cache, child, members[:size])
-            # Among tied values the likelihood of a peaked shape has no maximum.
-            if refit and scoring.resolution[child] == 0:
-                scores[child, mask] = _refitted_score(scoring, cache, standard, index)
-            else:
-                scores[child, mask] = local_score(scoring, cache, index)
-    return scores
+def _as_rows(wanted: np.ndarray, has_parent: np.ndarray) -> np.ndarray:
+    """Each wanted family as its child, its number of parents, and those parents."""
+    children, masks = wanted.nonzero()
+    parents = np.argsort(-has_parent.T, axis=1, kind="stable")
+    rows = np.column_stack([children, has_parent.sum(axis=0)[masks], parents[masks]])
+    return np.ascontiguousarray(rows, np.int16)
 
 
-@kernel
-def _refitted_score(scoring: Scoring, cache: Cache, standard: np.ndarray, index: int) -> float:
-    family = cache.families[index]
-    own, sd = slice(family.start, family.start + family.size), math.sqrt(family.variance)
-    parents, slopes = cache.members[own].astype(np.int64), cache.values[own].astype(np.float64)
-    design = least_squares_design(standard, int64(family.child), parents, slopes, sd)
-    losses = fit_shapes(design)[0]
-    soft_minimum = losses.min() - math.log(np.exp(losses.min() - losses).sum())
-    likelihood = scoring.n * (math.log(sd) - GAUSSIAN_ENTROPY) + soft_minimum
-    return likelihood + family_prior(scoring, cache, index)
+@careful_kernel
+def _refit_rows(scoring: Scoring, refit: Refit, rows: np.ndarray, out: np.ndarray) -> None:
+    """Each family's score, with the soft minimum over shapes of its refitted losses."""
+    n, losses = scoring.n, refit.regression.losses
+    for row in range(len(rows)):
+        child, size = int64(rows[row, 0]), int64(rows[row, 1])
+        for i in range(size):
+            refit.parents[i] = rows[row, 2 + i]
+        variance = fill_design(refit, child, size)
+        best_shape(refit.regression, size + 2)
+        least, total = np.inf, 0.0
+        for shape in range(N_FITTED_SHAPES):
+            losses[shape] += handicap(shape, n, size)
+            least = smaller(least, losses[shape])
+        for shape in range(N_FITTED_SHAPES):
+            total += math.exp(least - losses[shape])
+        bonus = least - math.log(total) - n * GAUSSIAN_ENTROPY
+        out[row] = gaussian_score(scoring, child, size, variance) + bonus
 
 
 def family_probabilities(scores: np.ndarray) -> np.ndarray:

@@ -4,188 +4,139 @@ Least squares chooses the parents during the search, and wastes what the shape c
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._numerics.compile import kernel
-from marcedes._order_search.families import (
-    FREE,
-    SMALLEST_VARIANCE,
-    Scoring,
-    partial_out,
-    solve_slopes,
-)
-from marcedes._order_search.refit import (
-    BIMODAL,
-    CAUCHY,
-    EXPONENTIAL,
-    FLAT,
-    GAUSSIAN,
-    GUMBEL,
-    LAPLACE,
-    N_FITTED_SHAPES,
-    STUDENT,
-    UNIFORM,
-    fit_shape,
-    maximise_likelihood,
-)
+from marcedes._numerics.compile import careful_kernel, int64, larger
+from marcedes._order_search.linear_score import Scoring
+from marcedes._order_search.regression import LeastSquares, new_least_squares, solve
+from marcedes._search.score import FREE
+from marcedes._shapes.fit import best_shape, fit_shape
+from marcedes._shapes.names import CAUCHY
+from marcedes._shapes.newton import Regression, new_regression
 
-_TOLERANCE = 0.02  # in log-likelihood
-_GAUSSIAN_LEAD = 1.0  # least squares stays unless another shape is clearly better
 _MOST_CANDIDATES = 5
 _LEAST_PROMISE = 1.0  # the gain under least squares that earns a candidate a refit
 _BEYOND_DOUBT = 5.0  # penalties that an edge earns
 
 
-@kernel
-def least_squares_design(
-    standard: np.ndarray, child: int, parents: np.ndarray, slopes: np.ndarray, sd: float
-) -> np.ndarray:
-    """Rows: the standardised least-squares residual, ones, and the parents."""
-    design = np.ones((len(parents) + 2, standard.shape[1]))
+class Refit(NamedTuple):
+    """The whole table, and room to refit one family at a time."""
+
+    standard: np.ndarray
+    correlation: np.ndarray
+    solved: LeastSquares
+    regression: Regression
+    parents: np.ndarray  # of the family being refitted
+    promise: np.ndarray
+    doubtful: np.ndarray
+
+
+def new_refit(scoring: Scoring, standard: np.ndarray) -> Refit:
+    (p, n), most = standard.shape, scoring.most_parents
+    room = np.empty(p, np.int16), np.empty(p), np.empty(p, bool)
+    fits = new_least_squares(most, p), new_regression(most, n)
+    return Refit(standard, scoring.correlation, *fits, *room)
+
+
+@careful_kernel
+def fill_design(refit: Refit, child: int, size: int) -> float:
+    """Regress the child on the first `size` parents, and return the residual variance."""
+    variance = solve(refit.correlation, child, refit.parents[:size], refit.solved)
+    design, standard, scale = refit.regression.design, refit.standard, 1 / math.sqrt(variance)
     for row in range(standard.shape[1]):
-        design[0, row] = standard[child, row] / sd
-    for i in range(len(parents)):
+        design[0, row] = standard[child, row] * scale
+    for i in range(size):
+        parent, slope = refit.parents[i], refit.solved.slopes[i] * scale
         for row in range(standard.shape[1]):
-            design[i + 2, row] = standard[parents[i], row]
-            design[0, row] -= slopes[i] / sd * standard[parents[i], row]
-    return design
+            design[i + 2, row] = standard[parent, row]
+            design[0, row] -= slope * standard[parent, row]
+    return variance
 
 
-@kernel
-def fit_shapes(design: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each plausible shape's negative log-likelihood with its handicap, and its theta."""
-    residuals, (size, n) = design[0], design.shape
-    skew, kurtosis = abs((residuals**3).mean()), (residuals**4).mean()
-    losses, thetas = np.full(N_FITTED_SHAPES, np.inf), np.zeros((N_FITTED_SHAPES, size))
-    for shape, is_plausible in (
-        (GAUSSIAN, True),
-        (LAPLACE, kurtosis > 2.6),
-        (STUDENT, kurtosis > 2.6),
-        (CAUCHY, kurtosis > 6),
-        (FLAT, kurtosis < 3.3),
-        (UNIFORM, kurtosis < 2.9),
-        (BIMODAL, kurtosis < 2.2),
-        (GUMBEL, skew > 0.3),
-        (EXPONENTIAL, skew > 0.6),
-    ):
-        if is_plausible:
-            loss, theta = fit_shape(shape, design, _TOLERANCE)
-            losses[shape] = loss + _handicap(shape, n, size - 2)
-            for a in range(size):
-                thetas[shape, a] = theta[a]
-    return losses, thetas
+@careful_kernel
+def _loss(refit: Refit, child: int, size: int, shape: int) -> float:
+    """The negative log-likelihood of the child given the first `size` parents."""
+    log_sd = math.log(fill_design(refit, child, size)) / 2
+    return fit_shape(refit.regression, size + 2, shape) + refit.standard.shape[1] * log_sd  # type: ignore[no-any-return]
 
 
-@kernel
-def _handicap(shape: int, n: int, parents: int) -> float:
-    """Sharp shapes profit more from each free slope, and rare ones can win by luck."""
-    if shape == GAUSSIAN:
-        return 0.0
-    rarity = math.log(n) / 2 if shape >= BIMODAL or shape == CAUCHY else 0.0
-    return rarity + (0.3 if shape in (UNIFORM, EXPONENTIAL) else 0.1) * parents
-
-
-@kernel
-def best_shape(design: np.ndarray) -> tuple[int, float, np.ndarray]:
-    """The likeliest shape, its negative log-likelihood and its theta."""
-    losses, thetas = fit_shapes(design)
-    shape = int(losses.argmin())
-    if losses[shape] > losses[GAUSSIAN] - _GAUSSIAN_LEAD:
-        shape = GAUSSIAN
-    return shape, losses[shape] - _handicap(shape, design.shape[1], len(design) - 2), thetas[shape]
-
-
-@kernel
-def _fit_parents(
-    standard: np.ndarray, correlation: np.ndarray, child: int, parents: np.ndarray, shape: int
-) -> float:
-    """The negative log-likelihood of the child given these parents, under that shape."""
-    members = np.append(parents, child)
-    size = len(parents)
-    block = np.empty((size + 1, size + 1))
-    for a in range(size + 1):
-        for b in range(size + 1):
-            block[a, b] = correlation[members[a], members[b]]
-    factor, small = np.empty((size + 2, size + 1)), np.empty((size + 2, size + 1))
-    partial_out(block, size, np.arange(size), factor)
-    solve_slopes(size, np.arange(size), factor, small)
-    sd = math.sqrt(max(factor[-2, size], SMALLEST_VARIANCE))
-    design = least_squares_design(standard, child, parents, small[-1], sd)
-    return fit_shape(shape, design, _TOLERANCE)[0] + design.shape[1] * math.log(sd)
-
-
-@kernel
+@careful_kernel
 def edge_evidence(
     scoring: Scoring,
-    standard: np.ndarray,
+    refit: Refit,
     child: int,
-    parents: np.ndarray,
+    size: int,
     earlier: np.ndarray,
     penalty: float,
-) -> np.ndarray:
-    """Each variable's log-likelihood gain as a parent; -inf for those not considered.
+    evidence: np.ndarray,
+) -> None:
+    """Fill in each variable's log-likelihood gain as a parent; -inf for those not considered.
 
-    `earlier` marks the variables that may be added.
+    The family is the first `size` of `refit.parents`. Variables marked `earlier` may be added.
     """
-    correlation, n, p = scoring.correlation, scoring.n, len(earlier)
-    size, rules = len(parents), scoring.rules[child]
-    factor, small = np.empty((size + 2, p)), np.empty((size + 2, size + 1))
-    partial_out(correlation, child, parents, factor)
-    solve_slopes(child, parents, factor, small)
-    residual = max(factor[-2, child], SMALLEST_VARIANCE)
-    design = least_squares_design(standard, child, parents, small[-1], math.sqrt(residual))
-    shape, loss, _ = best_shape(design)
-    loss += n * math.log(residual) / 2
-
+    n, rules, parents, promise = scoring.n, scoring.rules[child], refit.parents, refit.promise
+    log_sd = math.log(fill_design(refit, child, size)) / 2
+    shape = best_shape(refit.regression, size + 2)
+    loss = refit.regression.losses[shape] + n * log_sd
     # Least squares says little under Cauchy noise, so then everything is in doubt.
     is_wild = shape == CAUCHY
-    promise, evidence = np.zeros(p), np.full(p, -np.inf)
-    for c in range(p):
-        if earlier[c] and rules[c] == FREE:
-            share = factor[-1, c] ** 2 / (max(factor[-2, c], SMALLEST_VARIANCE) * residual)
-            promise[c] = -n / 2 * math.log(max(1 - share, 1e-12)) + is_wild * _LEAST_PROMISE
-    doubtful = np.zeros(p, np.bool_)
+    for c in range(len(evidence)):
+        promise[c], evidence[c] = 0.0, -np.inf
+        if earlier[c] > 0 and rules[c] == FREE:
+            promise[c] = _gain(refit, c) + is_wild * _LEAST_PROMISE
     for i in range(size):
-        c = parents[i]
-        promise[c], evidence[c] = 0, np.inf
-        if rules[c] == FREE:
-            evidence[c] = n / 2 * math.log(1 + small[-2, i] / residual)
-            doubtful[c] = evidence[c] < _BEYOND_DOUBT * penalty or is_wild
+        c = int64(parents[i])
+        promise[c], evidence[c] = 0.0, _gain(refit, c) if rules[c] == FREE else np.inf
+        refit.doubtful[c] = rules[c] == FREE and (evidence[c] < _BEYOND_DOUBT * penalty or is_wild)
+    size, loss = _shrink(refit, child, size, shape, loss, penalty, evidence)
 
-    for is_second_pass in range(1 + is_wild):
-        # Backward: the weakest doubtful parent goes, if it must, and the rest are weighed again.
-        while doubtful.any():
-            weakest = -1
-            for c in np.flatnonzero(doubtful):
-                without = _fit_parents(standard, correlation, child, parents[parents != c], shape)
-                evidence[c] = (without - loss) * (n - len(parents) - 1) / n
-                if weakest < 0 or evidence[c] < evidence[weakest]:
-                    weakest = c
-            if evidence[weakest] > penalty:
-                break
-            loss += evidence[weakest] * n / (n - len(parents) - 1)
-            parents, doubtful[weakest] = parents[parents != weakest], False
-
-        # Forward: each near miss gets one try, the most promising first.
-        for _ in range(0 if is_second_pass else _MOST_CANDIDATES * (1 + 3 * is_wild)):
-            c = int(promise.argmax())
-            if promise[c] < _LEAST_PROMISE or len(parents) >= len(scoring.needed_share):
-                break
-            promise[c], larger = 0, np.append(parents, c)
-            larger_loss = _fit_parents(standard, correlation, child, larger, shape)
-            evidence[c] = (loss - larger_loss) * (n - len(larger) - 1) / n
-            if evidence[c] > penalty:
-                parents, loss, doubtful[c] = larger, larger_loss, True
-    return evidence
+    # Each near miss gets one try, the most promising first.
+    for _ in range(_MOST_CANDIDATES * (1 + 3 * is_wild)):
+        best = 0
+        for c in range(len(promise)):
+            best = c if promise[c] > promise[best] else best
+        if promise[best] < _LEAST_PROMISE or size >= scoring.most_parents:
+            break
+        promise[best], parents[size] = 0.0, best
+        larger_loss = _loss(refit, child, size + 1, shape)
+        evidence[best] = (loss - larger_loss) * (n - size - 2) / n
+        if evidence[best] > penalty:
+            size, loss, refit.doubtful[best] = size + 1, larger_loss, True
+    if is_wild:
+        _shrink(refit, child, size, shape, loss, penalty, evidence)
 
 
-@kernel
-def final_fit(
-    standard: np.ndarray, child: int, parents: np.ndarray, slopes: np.ndarray, sd: float
-) -> tuple[int, np.ndarray]:
-    """The child's shape, and its least-squares slopes corrected under that shape."""
-    design = least_squares_design(standard, child, parents, slopes, sd)
-    shape, _, theta = best_shape(design)
-    maximise_likelihood(shape, design, theta, 1e-8)
-    return shape, slopes - theta[2:] / theta[0] * sd
+@careful_kernel
+def _gain(refit: Refit, c: int) -> float:
+    """In log-likelihood, under least squares."""
+    return -refit.standard.shape[1] / 2 * math.log(larger(1 - refit.solved.shares[c], 1e-15))  # type: ignore[no-any-return]
+
+
+@careful_kernel
+def _shrink(
+    refit: Refit,
+    child: int,
+    size: int,
+    shape: int,
+    loss: float,
+    penalty: float,
+    evidence: np.ndarray,
+) -> tuple[int, float]:
+    """The weakest doubtful parent goes, if it must, and the rest are weighed again."""
+    n, parents = refit.standard.shape[1], refit.parents
+    while True:
+        weakest, last = -1, size - 1
+        for i in range(size):
+            c = parents[i]
+            if refit.doubtful[c]:
+                parents[i] = parents[last]
+                evidence[c] = (_loss(refit, child, last, shape) - loss) * (n - size - 1) / n
+                parents[i] = c
+                if weakest < 0 or evidence[c] < evidence[parents[weakest]]:
+                    weakest = i
+        if weakest < 0 or evidence[parents[weakest]] > penalty:
+            return size, loss
+        loss += evidence[parents[weakest]] * n / (n - size - 1)
+        parents[weakest], size = parents[last], last

@@ -1,11 +1,16 @@
 """Set up the score of a table, and change its penalties."""
 
+import math
+
 import numpy as np
 
 from marcedes._errors import InputError
 from marcedes._knowledge import Constraints
-from marcedes._order_search.chain import Sample
-from marcedes._order_search.families import Scoring
+from marcedes._order_search.linear_score import Scoring
+from marcedes._order_search.regression import new_least_squares, solve
+from marcedes._search.samples import Sample
+from marcedes._search.score import rules_of
+from marcedes._shapes.quick import resolution_of
 
 MOST_PARENTS = 40
 _SCALE_WEIGHT = 2.5  # gives the prior on a log noise scale four degrees of freedom
@@ -14,8 +19,7 @@ _SCALE_WEIGHT = 2.5  # gives the prior on a log noise scale four degrees of free
 def build_scoring(standard: np.ndarray, constraints: Constraints) -> Scoring:
     """`standard` holds one standardised column in each row. Edges are free until `with_penalty`."""
     p, n = standard.shape
-    allowed, required = constraints
-    most_required = int(required.sum(axis=0).max())
+    most_required = int(constraints.required.sum(axis=0).max())
     if most_required > n - 4:
         raise InputError(
             f"The knowledge requires {most_required} causes of one variable, too many for "
@@ -24,12 +28,13 @@ def build_scoring(standard: np.ndarray, constraints: Constraints) -> Scoring:
     most = max(min(p - 1, n // 3, MOST_PARENTS), most_required)
     return Scoring(
         correlation=standard @ standard.T / n,
-        columns=standard.astype(np.float32),
+        columns=np.ascontiguousarray(standard, np.float64),
         n=n,
-        rules=np.ascontiguousarray((allowed.astype(np.uint8) + required).T),
+        rules=rules_of(constraints),
+        most_parents=most,
         cost=np.zeros(most + 1),
         needed_share=np.zeros(most),
-        resolution=np.array([_resolution(column) for column in standard]),
+        resolution=np.array([resolution_of(column) for column in standard]),
         usual_log_sd=np.zeros(p),
         scale_weight=0.0,
     )
@@ -55,18 +60,6 @@ def with_equal_scales(scoring: Scoring, sample: Sample, scale: np.ndarray) -> Sc
 
 def least_squares(scoring: Scoring, child: int, parents: np.ndarray) -> tuple[np.ndarray, float]:
     """The standardised slopes, and the residual's standard deviation."""
-    links = scoring.correlation[parents, child]
-    block = scoring.correlation[parents[:, None], parents]
-    slopes = np.linalg.solve(block + 1e-15 * np.eye(len(parents)), links)
-    return slopes, float(np.sqrt(max(1 - links @ slopes, 1e-13)))
-
-
-def _resolution(column: np.ndarray) -> float:
-    """The usual gap between distinct values where there are many ties, and else 0.
-
-    Without it, tied values would look like a noise with a sharp edge or an infinite peak.
-    """
-    values = np.sort(column[:2000])
-    gaps = np.diff(values)
-    gaps = gaps[gaps > 0]
-    return float(np.median(gaps)) if 0 < len(gaps) < len(values) / 2 else 0.0
+    solved = new_least_squares(len(parents), len(scoring.correlation))
+    variance = solve(scoring.correlation, int(child), np.array(parents, np.int16), solved)
+    return solved.slopes, math.sqrt(variance)

@@ -5,15 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._numerics.compile import kernel
-from marcedes._order_search.chain import Sample
-from marcedes._order_search.families import (
-    FREE,
-    SMALLEST_VARIANCE,
-    Scoring,
-    partial_out,
-    solve_slopes,
-)
+from marcedes._order_search.linear_score import Scoring
+from marcedes._order_search.regression import new_least_squares, solve
+from marcedes._search.samples import Sample
+from marcedes._search.score import FREE
 
 _PAIRS_FOR_HALF_TRUST = 20  # with few pairs, the learnt penalty is shrunk to the default
 _LEAST_PENALTY = 1.5
@@ -32,34 +27,20 @@ def default_penalty(n: int, p: int) -> float:
     return 0.5 * math.log(n * p)
 
 
-@kernel
-def _z_scores(
-    scoring: Scoring, order: np.ndarray, parents: np.ndarray, sizes: np.ndarray
-) -> np.ndarray:
+def _z_scores(scoring: Scoring, sample: Sample) -> np.ndarray:
     """For each pair in order, the evidence for its edge given the child's other parents."""
-    p, most = parents.shape
-    factor, small = np.empty((most + 2, p)), np.empty((most + 2, most))
-    scores, share, count = np.empty(p * (p - 1) // 2), np.empty(p), 0
-    for position in range(p):
-        child = order[position]
-        own = parents[child, : sizes[child]]
-        partial_out(scoring.correlation, child, own, factor)
-        solve_slopes(child, own, factor, small)
-        residual = max(factor[-2, child], SMALLEST_VARIANCE)
-        for c in range(p):
-            share[c] = factor[-1, c] ** 2 / (max(factor[-2, c], SMALLEST_VARIANCE) * residual)
-        for i in range(len(own)):
-            share[own[i]] = small[-2, i] / (small[-2, i] + residual)
-        for c in order[:position]:
-            if scoring.rules[child, c] == FREE:
-                freedom = max(scoring.n - len(own) - 2.5, 1)
-                scores[count] = math.sqrt(-freedom * math.log(max(1 - share[c], 1e-300)))
-                count += 1
-    return scores[:count]
+    p = len(sample.order)
+    solved, shares = new_least_squares(int(sample.sizes.max()), p), np.empty((p, p))
+    for child in range(p):
+        solve(scoring.correlation, child, sample.parents_of(child), solved)
+        shares[child] = solved.shares
+    rank, freedom = np.argsort(sample.order), np.maximum(scoring.n - sample.sizes - 2.5, 1)
+    squares = -freedom[:, None] * np.log(np.maximum(1 - shares, 1e-300))
+    return np.sqrt(squares[(rank < rank[:, None]) & (scoring.rules == FREE)])
 
 
 def learn_penalties(scoring: Scoring, sample: Sample) -> Penalties:
-    z = _z_scores(scoring, sample.order, sample.parents, sample.sizes)
+    z = _z_scores(scoring, sample)
     default = default_penalty(scoring.n, len(sample.order))
     if not len(z):
         return Penalties(default, default)

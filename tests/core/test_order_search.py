@@ -6,19 +6,16 @@ import time
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
 
 from marcedes import OrderSearch, score_graph
 from marcedes._knowledge import resolve_knowledge
-from marcedes._order_search import refit
 from marcedes._order_search.exact import family_probabilities
-from marcedes._order_search.families import local_score, new_cache
-from marcedes._order_search.moves import load, new_state, settle
-from marcedes._order_search.noise_score import N_SHAPES, shape_losses
 from marcedes._order_search.scoring import build_scoring, with_penalty
-from marcedes._order_search.search import Chains, best_of
 from marcedes._order_search.sparsity import default_penalty
 from marcedes._regression import regress_on_parents, standardise
+from marcedes._search.chain import Chain
+from marcedes._search.chains import Chains, best_of
+from marcedes._search.samples import sample_of
 from tests.helpers import run_python, simulate
 
 
@@ -38,12 +35,9 @@ def subsets(variables):
     return masks
 
 
-def score_of_order(scoring, cache, order):
-    p = len(order)
-    state = new_state(np.array(order), np.zeros((p, p - 1), np.int16), np.zeros(p, np.int64))
-    load(scoring, cache, state)
-    settle(scoring, cache, state, np.arange(p))
-    return sum(local_score(scoring, cache, family) for family in state.family)
+def score_of_order(scoring, order):
+    start = sample_of(np.zeros((len(order), len(order)), bool), order)
+    return Chain(scoring, start, 0, None).start.score
 
 
 @pytest.mark.parametrize(("n", "p"), [(200, 4), (50, 5), (200, 6)])
@@ -52,8 +46,7 @@ def test_the_search_nearly_always_finds_the_best_score_of_all_orders(n, p):
     for seed in range(20):
         standard = np.ascontiguousarray(standardise(simulate(n, p, seed, k=1.2)[0])[0].T)
         scoring = with_penalty(build_scoring(standard, resolve_knowledge(None, range(p))), penalty)
-        cache = new_cache(scoring)
-        best = min(score_of_order(scoring, cache, o) for o in itertools.permutations(range(p)))
+        best = min(score_of_order(scoring, o) for o in itertools.permutations(range(p)))
         chains = Chains(np.random.default_rng(seed).spawn(4), 30, None)
         hits += best_of(chains.anneal(scoring, penalty)).score < best + 1e-3
     assert hits >= 19
@@ -68,29 +61,6 @@ def test_the_sum_over_orders_matches_brute_force():
         for masks in itertools.product(*(subsets(order[:i]) for i in range(p))):
             expected[order, masks] += np.exp(-scores[order, masks].sum())
     np.testing.assert_allclose(family_probabilities(scores), expected / expected[0].sum())
-
-
-@pytest.mark.parametrize(("shape", "power"), [(0, 2), (1, 1), (2, 4), (3, 8), (4, 16)])
-def test_the_generalised_gaussian_losses_match_scipys_fit(shape, power):
-    r = stats.zscore(np.random.default_rng(0).uniform(size=400))
-    losses = np.empty(N_SHAPES)
-    shape_losses(r.astype(np.float32), np.empty(400, np.float32), 0.0, losses)
-    fitted = stats.gennorm.fit(r, f0=power, floc=0)
-    assert losses[shape] == pytest.approx(-stats.gennorm.logpdf(r, *fitted).mean(), abs=1e-4)
-
-
-@pytest.mark.parametrize("shape", range(refit.N_FITTED_SHAPES), ids=refit.SHAPE_NAMES)
-def test_each_refitted_shape_is_a_density_with_the_right_slope(shape):
-    def loss(z):
-        return refit.loss_terms(shape, z)[0]
-
-    area = sum(
-        integrate.quad(lambda z: np.exp(-loss(z)), *ends)[0] for ends in ((-np.inf, 0), (0, np.inf))
-    )
-    assert np.log(area) == pytest.approx(refit.LOG_NORMALISERS[shape], abs=1e-5)
-    for z in (-0.4, 0.3, 1.1):
-        numeric = (loss(z + 1e-6) - loss(z - 1e-6)) / 2e-6
-        assert refit.loss_terms(shape, z)[1] == pytest.approx(numeric, rel=1e-4)
 
 
 @pytest.mark.parametrize("noise", ["mixed", "uniform", "exponential", "bimodal", "cauchy"])

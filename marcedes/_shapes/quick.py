@@ -4,11 +4,35 @@ import math
 
 import numpy as np
 
-from marcedes._numerics.compile import bare_kernel, float32
+from marcedes._numerics.compile import bare_kernel, float32, larger, smaller
+from marcedes._shapes.names import (
+    BIMODAL,
+    BOX,
+    CAUCHY,
+    EXPONENTIAL,
+    FLAT,
+    GAUSSIAN,
+    GUMBEL,
+    LAPLACE,
+    N_SHAPES,
+    RAYLEIGH,
+    STUDENT,
+    UNIFORM,
+)
 
 GAUSSIAN_ENTROPY = 0.5 * math.log(2 * math.pi * math.e)
 _ABSENT = 1e30  # the negative log-likelihood of a shape that was not tried
-N_SHAPES = 11
+
+
+def resolution_of(column: np.ndarray) -> float:
+    """The usual gap between distinct values where there are many ties, and else 0.
+
+    Without it, tied values would look like a noise with a sharp edge or an infinite peak.
+    """
+    values = np.sort(column[:2000])
+    gaps = values[1:] - values[:-1]
+    gaps = gaps[gaps > 0]
+    return float(np.median(gaps)) if 0 < len(gaps) < len(values) / 2 else 0.0
 
 
 @bare_kernel
@@ -19,7 +43,7 @@ def _generalised_gaussian(power: float, moment: float) -> float:
 @bare_kernel
 def _fast_exp(x: float) -> float:
     """exp(x) by repeated squaring, which vectorises; within 0.1% for |x| < 3."""
-    y = min(max(x, float32(-30)), float32(30)) * float32(1 / 64)
+    y = smaller(larger(x, float32(-30)), float32(30)) * float32(1 / 64)
     y = float32(1) + y + float32(0.5) * y * y
     for _ in range(6):
         y *= y
@@ -33,7 +57,8 @@ def _mean_log(values: np.ndarray, centre: float, scale: float, offset: float) ->
     for start in range(0, n, 16):
         block, product = values[start : start + 16], 1.0
         for i in range(len(block)):
-            product *= offset + ((block[i] - centre) * inverse) ** 2
+            z = (block[i] - centre) * inverse
+            product *= offset + z * z
         total += math.log(product)
     return total / n
 
@@ -53,7 +78,7 @@ def _select(values: np.ndarray, rank: int) -> float:
                 values[i], values[j] = values[j], values[i]
                 i, j = i + 1, j - 1
         low, high = (i if j < rank else low), (j if rank < i else high)
-    return float(values[rank])
+    return np.float64(values[rank])
 
 
 @bare_kernel
@@ -65,7 +90,7 @@ def _cauchy(r: np.ndarray, scratch: np.ndarray, floor: float) -> float:
     median = (_select(scratch, n // 2) + _select(scratch, (n - 1) // 2)) / 2
     for i in range(n):
         scratch[i] = abs(r[i] - median)
-    scale = max(_select(scratch, n // 2), floor)
+    scale = larger(_select(scratch, n // 2), floor)
     return math.log(math.pi * scale) + _mean_log(r, median, scale, 1.0)
 
 
@@ -81,7 +106,7 @@ def _gumbel(r: np.ndarray, sign: float) -> float:
 @bare_kernel
 def _bimodal(r: np.ndarray, mean_size: float) -> float:
     """Two equal Gaussians at plus and minus the mean absolute residual."""
-    variance = max(1 - mean_size**2, 0.04)
+    variance = larger(1 - mean_size * mean_size, 0.04)
     factor, overlap = float32(-2 * mean_size / variance), float32(0)
     for i in range(len(r)):
         e = _fast_exp(abs(r[i]) * factor)
@@ -98,45 +123,45 @@ def shape_losses(r: np.ndarray, scratch: np.ndarray, resolution: float, out: np.
         total += r[i]
         squares += r[i] * r[i]
     mean = float32(total / n)
-    inverse_sd = float32(1 / math.sqrt(max(squares / n - mean * mean, 1e-20)))
-    m1 = m3 = m4 = m8 = m16 = low = high = float32(0)
+    inverse_sd = float32(1 / math.sqrt(larger(squares / n - mean * mean, 1e-20)))
+    m1 = m3 = m4 = m10 = m16 = low = high = float32(0)
     for i in range(n):
         z = (r[i] - mean) * inverse_sd
         r[i] = z
-        z2 = min(z * z, float32(1e4))
+        z2 = smaller(z * z, float32(1e4))
         z4 = z2 * z2
         z8 = z4 * z4
-        m1, m3, m4, m8, m16 = m1 + abs(z), m3 + z * z2, m4 + z4, m8 + z8, m16 + z8 * z8
+        m1, m3, m4, m10, m16 = m1 + abs(z), m3 + z * z2, m4 + z4, m10 + z8 * z2, m16 + z8 * z8
     for i in range(n):
-        low, high = (r[i] if r[i] < low else low), (r[i] if r[i] > high else high)
-    size, skew, kurtosis = max(m1 / n, 1e-6), m3 / n, m4 / n
+        low, high = smaller(r[i], low), larger(r[i], high)
+    size, skew, kurtosis = larger(m1 / n, 1e-6), m3 / n, m4 / n
     side = math.log(n) / (2 * n)  # the price of choosing a side, or a second mode
     for shape in range(N_SHAPES):
         out[shape] = _ABSENT
-    out[0] = GAUSSIAN_ENTROPY
+    out[GAUSSIAN] = GAUSSIAN_ENTROPY
     if m1 == 0:
         return
-    out[1] = _generalised_gaussian(1.0, size)
+    out[LAPLACE] = _generalised_gaussian(1.0, size)
     if kurtosis < 3.5:
-        out[2] = _generalised_gaussian(4.0, kurtosis)
-        out[3] = _generalised_gaussian(8.0, m8 / n)
-        out[4] = _generalised_gaussian(16.0, m16 / n)
+        out[FLAT] = _generalised_gaussian(4.0, kurtosis)
+        out[UNIFORM] = _generalised_gaussian(10.0, m10 / n)
+        out[BOX] = _generalised_gaussian(16.0, m16 / n)
     if kurtosis > 2.5:
         scale = size / 0.949 * math.sqrt(5)
-        out[5] = math.log(scale * 3 * math.pi / 8) + 3 * _mean_log(r, 0.0, scale, 1.0)
+        out[STUDENT] = math.log(scale * 3 * math.pi / 8) + 3 * _mean_log(r, 0.0, scale, 1.0)
     if kurtosis > 6:
-        out[6] = _cauchy(r, scratch, max(1e-6, resolution * inverse_sd)) + side
+        out[CAUCHY] = _cauchy(r, scratch, larger(1e-6, resolution * inverse_sd)) + side
     if abs(skew) > 0.25:
         sign, edge = (1.0, -low) if skew > 0 else (-1.0, high)
-        out[7] = 1 + math.log(edge + resolution * inverse_sd / 2) + side
-        out[8] = _gumbel(r, sign) + side
+        out[EXPONENTIAL] = 1 + math.log(edge + resolution * inverse_sd / 2) + side
+        out[GUMBEL] = _gumbel(r, sign) + side
         if kurtosis < 5:
             # Rayleigh: skewed with light tails, starting a little beyond the extreme value.
             start = edge + 1.5 / math.sqrt(n)
             log_distance = _mean_log(r, -sign * start, 1.0, 0.0) / 2
-            out[9] = 1 + math.log((1 + start**2) / 2) - log_distance + side
+            out[RAYLEIGH] = 1 + math.log((1 + start * start) / 2) - log_distance + side
     if kurtosis < 2.2:
-        out[10] = _bimodal(r, size) + side
+        out[BIMODAL] = _bimodal(r, size) + side
 
 
 @bare_kernel
@@ -144,7 +169,7 @@ def shape_bonus(losses: np.ndarray, n: int) -> float:
     """The soft minimum over shapes of the negative log-likelihood, less the Gaussian's."""
     best = _ABSENT
     for shape in range(N_SHAPES):
-        best = min(best, n * losses[shape])
+        best = smaller(best, n * losses[shape])
     total = 0.0
     for shape in range(N_SHAPES):
         gap = best - n * losses[shape]
