@@ -20,12 +20,7 @@ int64: Any = np.int64
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
 # Without inlining, a first run calls a kernel's own machine code and a later run the copy cached
 # with its caller. The two sum in different orders, and one seed would give two results.
-_SHARED: dict[str, Any] = {
-    "nogil": True,
-    "error_model": "numpy",
-    "forceinline": True,
-    "no_cfunc_wrapper": True,
-}
+_SHARED: dict[str, Any] = {"nogil": True, "error_model": "numpy", "forceinline": True}
 
 
 def kernel(function: _Function) -> _Function:
@@ -88,7 +83,7 @@ def _bare(function: _Function, fastmath: bool | set[str]) -> _Function:
 
     # Machine code is found by name, so no two entries may share one.
     entry.__module__, entry.__qualname__ = function.__module__, f"{function.__qualname__}_entry"
-    options: dict[str, Any] = {**_SHARED, "_nrt": False}
+    options: dict[str, Any] = {**_SHARED, "_nrt": False, "no_cfunc_wrapper": True}
     compiled = njit(**options)(entry)
     attach_cache(compiled, function)
     make_subroutine(call, lambda _: function, fastmath)

@@ -23,8 +23,11 @@ class OrderSearch(GraphEstimator):
     `edge_probabilities_`, `noise_shapes_` and `penalty_`.
     """
 
-    display_name = "OrderSearch"
     version = 2
+
+    @property
+    def display_name(self) -> str:
+        return "OrderSearch-EV" if self.equal_variance else "OrderSearch"
 
     @property
     def depends_on_units(self) -> bool:
