@@ -1,0 +1,99 @@
+"""Programs, pickles and stores of release 0.1 keep working. That release wrote the fixtures."""
+
+import json
+import os
+import pickle
+import runpy
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from marcedes import Graph
+from tests.released import surface
+
+FIXTURES = Path(__file__).parent / "fixtures"
+RELEASED = json.loads((FIXTURES / "surface.json").read_text())
+# Its default became "auto", which is order_search wherever that method's model holds.
+NEW_DEFAULTS = {("marcedes_experiments.discover", "method")}
+
+
+def study(folder, *arguments):
+    for name in ("adapters.py", "study/recipes.yaml"):
+        (folder / name).parent.mkdir(exist_ok=True)
+        shutil.copy(FIXTURES / name, folder / name)
+    command = [*surface.COMMAND, "study", "jobs=1", "out=out", *arguments]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, env=os.environ)
+    assert done.returncode == 0, done.stderr
+    return done, pd.read_csv(folder / "out/runs.csv")
+
+
+def test_every_released_call_still_binds():
+    now = surface.signatures()
+    for name, old in RELEASED["signatures"].items():
+        new = {parameter[0]: parameter for parameter in now[name]}
+        positional = [each[0] for each in old if each[1] == "POSITIONAL_OR_KEYWORD"]
+        assert list(new)[: len(positional)] == positional, name
+        for parameter, kind, default in old:
+            assert new[parameter][1] in (kind, "POSITIONAL_OR_KEYWORD"), (name, parameter)
+            if default is not None and (name, parameter) not in NEW_DEFAULTS:
+                assert new[parameter][2] == default, (name, parameter)
+        for parameter in new.keys() - {each[0] for each in old}:
+            assert new[parameter][2] is not None or "VAR" in new[parameter][1], (name, parameter)
+
+
+@pytest.mark.parametrize("command", RELEASED["flags"])
+def test_every_released_flag_stays(command):
+    assert set(RELEASED["flags"][command]) <= set(surface.flags(command))
+
+
+def test_every_released_key_keeps_its_default():
+    now, released = surface.config(), RELEASED["config"]
+    assert set(released["methods"]) <= set(now["methods"])
+    for key in released.keys() - {"methods"}:
+        assert now[key] == released[key], key
+
+
+@pytest.fixture(scope="module")
+def program():
+    return runpy.run_path(str(FIXTURES / "program.py"))
+
+
+def test_a_released_program_gets_its_results_and_its_pickles_open(program):
+    old = pickle.loads((FIXTURES / "models.pickle").read_bytes())
+    assert old.keys() == program["models"].keys()
+    for name, model in old.items():
+        fresh = program["models"][name]
+        assert type(model) is type(fresh) and vars(model).keys() <= vars(fresh).keys()
+        assert isinstance(model.graph_, Graph) and repr(model)
+        np.testing.assert_array_equal(model.graph_.to_matrix(), model.weights_)
+        stored = model.weights_
+        if name not in ("TL", "ICALiNGAM"):  # which were given no seed
+            np.testing.assert_allclose(fresh.weights_, stored, atol=0.02, err_msg=name)
+            np.testing.assert_array_equal(model.fit(program["table"]).weights_, fresh.weights_)
+
+
+def test_a_pickled_discovery_opens_whole(program, tmp_path):
+    old = pickle.loads((FIXTURES / "discovery.pickle").read_bytes())
+    assert set(old.edges) <= set(program["discovery"].edges)
+    assert "a" in str(old) and json.loads(old.to_json())["edges"]
+    old.save(tmp_path / "saved")
+    assert (tmp_path / "saved/graph.html").exists()
+
+
+def test_released_configs_give_the_same_data_and_keys(tmp_path):
+    runs = study(tmp_path, "--config-dir", ".", "study=recipes", "seed=7")[1]
+    expected = pd.read_csv(FIXTURES / "recipes.csv")
+    pd.testing.assert_frame_equal(runs[list(expected)], expected, check_dtype=False)
+
+
+def test_a_released_store_with_a_users_adapter_opens_whole(tmp_path):
+    shutil.copytree(FIXTURES / "store_with_adapter", tmp_path / "out")
+    before = pd.read_csv(tmp_path / "out/runs.csv").drop(columns=["format", "message"])
+    done, after = study(tmp_path, *RELEASED["store_arguments"])
+    assert "6 runs stored, 0 to run" in done.stderr
+    pd.testing.assert_frame_equal(after[list(before)], before, check_dtype=False)
+    assert after["f1"].notna().all()  # a newer score, from the stored graphs
