@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 from marcedes_experiments._report.report import write_report
-from marcedes_experiments._study.runs_table import read_runs
 from marcedes_experiments._study.config import compose_configs
 from marcedes_experiments._study.design import plan_runs
 from marcedes_experiments._study.perform import perform
+from marcedes_experiments._study.runs_table import read_runs
 from tests.helpers import ROOT
 
 RESULTS = ROOT / "results"

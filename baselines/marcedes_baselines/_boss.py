@@ -1,33 +1,56 @@
 """Best order score search, from causal-learn."""
 
-import random
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+
+import numpy as np
 
 from marcedes._numerics.pc import pattern_from_endpoints
-from marcedes._toolkit import check_table
-from marcedes_baselines._protocol import require_more_rows_than_columns
+from marcedes._toolkit import (
+    Data,
+    check_number,
+)
+from marcedes_baselines._baseline import (
+    Baseline,
+    require_as_many_rows,
+    seeded_python_random,
+)
 
 
 @dataclass
-class BOSS:
-    """Search over orders on the Gaussian BIC; returns an equivalence class."""
+class BOSS(Baseline):
+    """Search over orders on a penalised Gaussian likelihood; returns an equivalence class.
+
+    Parameters
+    ----------
+    random_state : int, optional
+    lambda_value : float, default 2
+        An edge costs this many log(n) in log-likelihood. The library's default of 2 is four
+        times the BIC's 0.5, and twice FLOP's.
+
+    Attributes
+    ----------
+    graph_ : marcedes.Graph
+        An equivalence class, without weights.
+    weights_ : ndarray of shape (p, p)
+        The same as a matrix, non-zero at ``[i, j]`` for i -> j.
+    """
 
     random_state: int | None = None
+    lambda_value: float = 2.0
 
-    weighted: ClassVar[bool] = False
-    undirected: ClassVar[bool] = True
+    display_name = "BOSS"
+    version = 2
+    uses_libraries = ("causal-learn",)
+    weighted = False
+    undirected = True
 
-    def fit(self, X: Any) -> Self:
+    def _check_settings(self) -> None:
+        check_number("lambda_value", self.lambda_value, 1e-6)
+
+    def _learn(self, data: Data) -> np.ndarray:
         from causallearn.search.PermutationBased.BOSS import boss
 
-        require_more_rows_than_columns(X, "BOSS")
-        # causal-learn shuffles with Python's global generator: seed it, then put it back.
-        state = random.getstate()
-        random.seed(self.random_state)
-        try:
-            graph = boss(check_table(X)[0], verbose=False).graph
-        finally:
-            random.setstate(state)
-        self.weights_ = pattern_from_endpoints(graph).astype(float)
-        return self
+        require_as_many_rows(data, "BOSS")
+        with seeded_python_random(self.random_state):
+            found = boss(data.values, parameters={"lambda_value": self.lambda_value}, verbose=False)
+        return pattern_from_endpoints(found.graph)

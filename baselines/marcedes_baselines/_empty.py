@@ -4,11 +4,31 @@ from typing import Any, Self
 
 import numpy as np
 
+from marcedes import Graph
+from marcedes._toolkit import (
+    as_frame,
+)
+from marcedes_baselines._baseline import Baseline
 
-class Empty:
-    """No edges at all."""
+
+class Empty(Baseline):
+    """No edges at all.
+
+    Attributes
+    ----------
+    graph_ : marcedes.Graph
+        A weighted DAG.
+    weights_ : ndarray of shape (p, p)
+        The same as a matrix, non-zero at ``[i, j]`` for i -> j.
+    """
+
+    display_name = "Empty graph"
+    takes_categories = True
+    takes_gaps = True
 
     def fit(self, X: Any) -> Self:
-        p = np.shape(X)[1]
-        self.weights_ = np.zeros((p, p))
+        """Store the empty graph over the columns of the table X, whatever they hold."""
+        names = list(as_frame(X).columns)
+        self.weights_ = np.zeros((len(names), len(names)))
+        self.graph_ = Graph.from_matrix(self.weights_, names)
         return self

@@ -1,34 +1,54 @@
 """FLOP, from flopsearch."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from marcedes._toolkit import check_number, check_table
-from marcedes_baselines._protocol import require_more_rows_than_columns
+from marcedes._toolkit import (
+    Data,
+    check_number,
+)
+from marcedes_baselines._baseline import (
+    Baseline,
+    require_as_many_rows,
+)
 
 
 @dataclass
-class FLOP:
-    """Fast search over orders on the Gaussian BIC; returns an equivalence class."""
+class FLOP(Baseline):
+    """Fast search over orders on a Gaussian likelihood; returns an equivalence class.
+
+    Parameters
+    ----------
+    lambda_bic : float, default 2
+        A multiple of the BIC's penalty.
+    restarts : int, default 20
+        Of its iterated local search.
+
+    Attributes
+    ----------
+    graph_ : marcedes.Graph
+        An equivalence class, without weights.
+    weights_ : ndarray of shape (p, p)
+        The same as a matrix, non-zero at ``[i, j]`` for i -> j.
+    """
 
     lambda_bic: float = 2.0
     restarts: int = 20
 
-    weighted: ClassVar[bool] = False
-    undirected: ClassVar[bool] = True
-    deterministic: ClassVar[bool] = False  # the library takes no seed
+    display_name = "FLOP"
+    version = 2
+    uses_libraries = ("flopsearch",)
+    weighted = False
+    undirected = True
+    deterministic = False  # the library takes no seed
 
     def _check_settings(self) -> None:
         check_number("lambda_bic", self.lambda_bic, 0)
         check_number("restarts", self.restarts, 0, whole=True)
 
-    def fit(self, X: Any) -> Self:
+    def _learn(self, data: Data) -> np.ndarray:
         from flopsearch import flop
 
-        self._check_settings()
-        require_more_rows_than_columns(X, "FLOP")
-        codes = flop(check_table(X)[0], self.lambda_bic, restarts=self.restarts)
-        self.weights_ = (np.asarray(codes) != 0).astype(float)
-        return self
+        require_as_many_rows(data, "FLOP")
+        return np.asarray(flop(data.values, self.lambda_bic, restarts=self.restarts)) != 0

@@ -1,21 +1,31 @@
 """Greedy equivalence search, from causal-learn."""
 
-from typing import Any, Self
+import numpy as np
 
 from marcedes._numerics.pc import pattern_from_endpoints
-from marcedes._toolkit import check_table
-from marcedes_baselines._protocol import require_more_rows_than_columns
+from marcedes._toolkit import Data
+from marcedes_baselines._baseline import Baseline, require_as_many_rows
 
 
-class GES:
-    """Greedy search on the Gaussian BIC; returns an equivalence class."""
+class GES(Baseline):
+    """Greedy search on the Gaussian BIC; returns an equivalence class.
 
+    Attributes
+    ----------
+    graph_ : marcedes.Graph
+        An equivalence class, without weights.
+    weights_ : ndarray of shape (p, p)
+        The same as a matrix, non-zero at ``[i, j]`` for i -> j.
+    """
+
+    display_name = "GES"
+    version = 2
+    uses_libraries = ("causal-learn",)
     weighted = False
     undirected = True
 
-    def fit(self, X: Any) -> Self:
+    def _learn(self, data: Data) -> np.ndarray:
         from causallearn.search.ScoreBased.GES import ges
 
-        require_more_rows_than_columns(X, "GES")
-        self.weights_ = pattern_from_endpoints(ges(check_table(X)[0])["G"].graph).astype(float)
-        return self
+        require_as_many_rows(data, "GES")
+        return pattern_from_endpoints(ges(data.values)["G"].graph)

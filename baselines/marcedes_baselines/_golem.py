@@ -1,20 +1,49 @@
 """GOLEM (Ng, Ghassami and Zhang, 2020): a Gaussian likelihood with a soft DAG penalty."""
 
 from dataclasses import dataclass
-from typing import Any, Self
 
 import numpy as np
 
 from marcedes._numerics.compile import kernel
 from marcedes._numerics.matrix_functions import identity_minus, refresh_cycles, refresh_inverse
-from marcedes._toolkit import check_number, check_table, is_acyclic, single_threaded_blas
+from marcedes._toolkit import (
+    Data,
+    check_flag,
+    check_number,
+    is_acyclic,
+    single_threaded_blas,
+)
+from marcedes_baselines._baseline import Baseline
 
 _STEPS_BETWEEN_CHECKS = 1000
 
 
 @dataclass
-class GolemEV:
-    """GOLEM under equal noise variances."""
+class GolemEV(Baseline):
+    """GOLEM under equal noise variances.
+
+    Parameters
+    ----------
+    lambda_ev : float, default 0.02
+        The weight of the L1 penalty.
+    lambda_dag : float, default 5
+        The weight of the penalty on cycles.
+    learning_rate : float, default 0.001
+        Adam's.
+    max_iter, tol : default 30000 and 0.01
+        A stage ends after so many steps, or when no weight moves by `tol` in 1,000 steps.
+    threshold : float, default 0.3
+        Smaller weights, in the data's units, are no edges.
+    inverse_every, exponential_every : int, default 2 and 20
+        Steps between refreshing the inverse and the matrix exponential.
+
+    Attributes
+    ----------
+    graph_ : marcedes.Graph
+        A weighted DAG.
+    weights_ : ndarray of shape (p, p)
+        The same as a matrix, non-zero at ``[i, j]`` for i -> j.
+    """
 
     lambda_ev: float = 0.02
     lambda_dag: float = 5.0
@@ -25,26 +54,29 @@ class GolemEV:
     inverse_every: int = 2
     exponential_every: int = 20
 
+    display_name = "GOLEM-EV"
+    depends_on_units = True
+
     def _check_settings(self) -> None:
         for name, value in vars(self).items():
-            if not name.endswith("_"):
+            if name == "from_zero":
+                check_flag(name, value)
+            elif not name.endswith("_"):
                 is_count = name in ("max_iter", "inverse_every", "exponential_every")
                 check_number(name, value, int(is_count), whole=is_count)
 
     def _stages(self) -> list[tuple[bool, float]]:
         return [(True, self.lambda_ev)]
 
-    def fit(self, X: Any) -> Self:
-        self._check_settings()
-        covariance = np.cov(check_table(X)[0], rowvar=False, bias=True)
+    def _learn(self, data: Data) -> np.ndarray:
+        covariance = np.cov(data.values, rowvar=False, bias=True)
         # A common factor changes no gradient, and keeps float32 in range.
         covariance = (covariance / np.median(np.diag(covariance))).astype(np.float32)
         weights = np.zeros_like(covariance)
         with single_threaded_blas():
             for equal_variances, sparsity in self._stages():
                 self._minimise(weights, covariance, equal_variances, sparsity)
-        self.weights_ = prune(weights.astype(float), self.threshold)
-        return self
+        return prune(weights.astype(float), self.threshold)
 
     def _minimise(
         self, weights: np.ndarray, covariance: np.ndarray, equal_variances: bool, sparsity: float
@@ -64,12 +96,45 @@ class GolemEV:
 
 @dataclass
 class Golem(GolemEV):
-    """GOLEM under unequal noise variances, started from the equal-variance fit."""
+    """GOLEM under unequal noise variances, started from the equal-variance fit.
+
+    Parameters
+    ----------
+    lambda_ev, lambda_nv : float, default 0.02 and 0.002
+        The weight of the L1 penalty in each of the two stages.
+    lambda_dag : float, default 5
+        The weight of the penalty on cycles.
+    learning_rate : float, default 0.001
+        Adam's.
+    max_iter, tol : default 30000 and 0.01
+        A stage ends after so many steps, or when no weight moves by `tol` in 1,000 steps.
+    threshold : float, default 0.3
+        Smaller weights, in the data's units, are no edges.
+    inverse_every, exponential_every : int, default 2 and 20
+        Steps between refreshing the inverse and the matrix exponential.
+    from_zero : bool, default False
+        Skip the equal-variance stage, which the authors advise against.
+
+    Attributes
+    ----------
+    graph_ : marcedes.Graph
+        A weighted DAG.
+    weights_ : ndarray of shape (p, p)
+        The same as a matrix, non-zero at ``[i, j]`` for i -> j.
+    """
 
     lambda_nv: float = 0.002
+    from_zero: bool = False
+
+    later_settings = ("from_zero",)
+
+    @property
+    def display_name(self) -> str:  # type: ignore[override]
+        return "GOLEM-NV" if self.from_zero else "GOLEM"
 
     def _stages(self) -> list[tuple[bool, float]]:
-        return [(True, self.lambda_ev), (False, self.lambda_nv)]
+        start = [] if self.from_zero else super()._stages()
+        return [*start, (False, self.lambda_nv)]
 
 
 def prune(weights: np.ndarray, threshold: float) -> np.ndarray:

@@ -1,27 +1,49 @@
 """ICA-LiNGAM, from lingam."""
 
 from dataclasses import dataclass
-from typing import Any, Self
 
-from marcedes._toolkit import check_number, check_table
-from marcedes_baselines._protocol import require_more_rows_than_columns
+import numpy as np
+
+from marcedes._toolkit import (
+    Data,
+    check_number,
+)
+from marcedes_baselines._baseline import (
+    Baseline,
+)
 
 
 @dataclass
-class ICALiNGAM:
-    """An order from independent component analysis, pruned by the adaptive lasso."""
+class ICALiNGAM(Baseline):
+    """An order from independent component analysis, pruned by the adaptive lasso.
+
+    Parameters
+    ----------
+    max_iter : int, default 1000
+        Of FastICA.
+    random_state : int, optional
+
+    Attributes
+    ----------
+    graph_ : marcedes.Graph
+        A weighted DAG.
+    weights_ : ndarray of shape (p, p)
+        The same as a matrix, non-zero at ``[i, j]`` for i -> j.
+    """
 
     max_iter: int = 1000
     random_state: int | None = None
 
+    display_name = "ICA-LiNGAM"
+    uses_libraries = ("lingam",)
+    needs_more_rows = True
+    depends_on_units = True
+
     def _check_settings(self) -> None:
         check_number("max_iter", self.max_iter, 1, whole=True)
 
-    def fit(self, X: Any) -> Self:
+    def _learn(self, data: Data) -> np.ndarray:
         import lingam
 
-        self._check_settings()
-        require_more_rows_than_columns(X, "ICA-LiNGAM")
         model = lingam.ICALiNGAM(random_state=self.random_state, max_iter=self.max_iter)
-        self.weights_ = model.fit(check_table(X)[0]).adjacency_matrix_.T
-        return self
+        return model.fit(data.values).adjacency_matrix_.T

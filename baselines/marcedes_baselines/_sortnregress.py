@@ -3,12 +3,10 @@
 These know nothing of causality. Where they score well, the simulation gives its answer away.
 """
 
-from typing import Any, Self
-
 import numpy as np
 
-from marcedes._toolkit import adaptive_lasso, check_table, standardise
-from marcedes_baselines._protocol import require_more_rows_than_columns
+from marcedes._toolkit import Data, adaptive_lasso, standardise
+from marcedes_baselines._baseline import Baseline
 
 
 def r_squared(X: np.ndarray) -> np.ndarray:
@@ -17,25 +15,48 @@ def r_squared(X: np.ndarray) -> np.ndarray:
     return 1 - 1 / (len(X) * (np.linalg.inv(triangle) ** 2).sum(axis=1))
 
 
-class VarSortnregress:
-    """A reference point: orders the variables by variance."""
+class VarSortnregress(Baseline):
+    """A reference point: orders the variables by variance.
+
+    Attributes
+    ----------
+    graph_ : marcedes.Graph
+        A weighted DAG.
+    weights_ : ndarray of shape (p, p)
+        The same as a matrix, non-zero at ``[i, j]`` for i -> j.
+    """
+
+    display_name = "Var-sort"
+    uses_libraries = ("scikit-learn",)
+    needs_more_rows = True
+    depends_on_units = True
 
     def _criterion(self, X: np.ndarray) -> np.ndarray:
         return X.var(axis=0)
 
-    def fit(self, X: Any) -> Self:
-        require_more_rows_than_columns(X, "Sort-and-regress")
-        data = check_table(X)[0]
-        order = np.argsort(self._criterion(data))
-        self.weights_ = np.zeros((len(order), len(order)))
+    def _learn(self, data: Data) -> np.ndarray:
+        X = data.values
+        order = np.argsort(self._criterion(X))
+        weights = np.zeros((len(order), len(order)))
         for position in range(1, len(order)):
             earlier, child = order[:position], order[position]
-            self.weights_[earlier, child] = adaptive_lasso(data[:, earlier], data[:, child])
-        return self
+            weights[earlier, child] = adaptive_lasso(X[:, earlier], X[:, child])
+        return weights
 
 
 class R2Sortnregress(VarSortnregress):
-    """A reference point: orders the variables by how well the others predict them."""
+    """A reference point: orders the variables by how well the others predict them.
+
+    Attributes
+    ----------
+    graph_ : marcedes.Graph
+        A weighted DAG.
+    weights_ : ndarray of shape (p, p)
+        The same as a matrix, non-zero at ``[i, j]`` for i -> j.
+    """
+
+    display_name = "R²-sort"
+    depends_on_units = False
 
     def _criterion(self, X: np.ndarray) -> np.ndarray:
         return r_squared(X)

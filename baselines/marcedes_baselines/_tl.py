@@ -2,38 +2,56 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import Any, Self
 
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
-from marcedes._toolkit import check_number, check_table, make_rng
+from marcedes._toolkit import Data, check_number, make_rng
+from marcedes_baselines._baseline import Baseline
 from marcedes_baselines._graphical_lasso import precision_pattern
 
 _PERMUTATIONS = 100
 
 
 @dataclass
-class TL:
-    """Topological layers, from the graphical lasso and distance-covariance tests."""
+class TL(Baseline):
+    """Topological layers, from the graphical lasso and distance-covariance tests.
+
+    Parameters
+    ----------
+    threshold : float, default 0.3
+        Smaller slopes, in the data's units, are no edges.
+    alpha : float, default 0.01
+        The level of each test.
+    random_state : int, optional
+
+    Attributes
+    ----------
+    graph_ : marcedes.Graph
+        A weighted DAG.
+    weights_ : ndarray of shape (p, p)
+        The same as a matrix, non-zero at ``[i, j]`` for i -> j.
+    """
 
     threshold: float = 0.3
     alpha: float = 0.01
     random_state: int | None = None
 
+    display_name = "TL"
+    uses_libraries = ("scikit-learn",)
+    depends_on_units = True
+
     def _check_settings(self) -> None:
         check_number("threshold", self.threshold, 0)
         check_number("alpha", self.alpha, 0, 1)
 
-    def fit(self, X: Any) -> Self:
-        self._check_settings()
-        data = check_table(X)[0]
-        data -= data.mean(axis=0)  # the regressions have no intercept
-        rng, p = make_rng(self.random_state), data.shape[1]
-        self.weights_ = np.zeros((p, p))
+    def _learn(self, data: Data) -> np.ndarray:
+        X = data.values - data.values.mean(axis=0)  # the regressions have no intercept
+        rng, p = make_rng(self.random_state), X.shape[1]
+        weights = np.zeros((p, p))
         left = np.arange(p)
         while len(left) > 1:
-            block = data[:, left]
+            block = X[:, left]
             slopes = self._neighbour_slopes(block)
             childless = self._childless(block, block - block @ slopes, rng)
             if not childless.any():
@@ -42,9 +60,9 @@ class TL:
                 break
             for child in np.flatnonzero(childless):
                 parents = left[(slopes[:, child] != 0) & ~childless]
-                self.weights_[parents, left[child]] = _slopes(data[:, parents], block[:, child])
+                weights[parents, left[child]] = _slopes(X[:, parents], block[:, child])
             left = left[~childless]
-        return self
+        return weights
 
     def _neighbour_slopes(self, block: np.ndarray) -> np.ndarray:
         n, m = block.shape

@@ -16,6 +16,18 @@ defaults:
   - method@method.flop: flop
   - method@method.ges: ges
   - method@method.boss: boss
+  - method@method.golem_nv: golem_nv
+  - method@method.cam: cam
+  - method@method.dagma: dagma
+  - method@method.fci: fci
+  - method@method.gfci: gfci
+  - method@method.mixed_boss: mixed_boss
+  - method@method.grasp: grasp
+  - method@method.notears: notears
+  - method@method.otlingam: otlingam
+  - method@method.rcd: rcd
+  - method@method.resit: resit
+  - method@method.score: score
   - method@method.empty: empty
   - method@method.var_sortnregress: var_sortnregress
   - method@method.r2_sortnregress: r2_sortnregress

@@ -3,7 +3,7 @@
 import numpy as np
 
 from marcedes._numerics.compile import kernel
-from marcedes._regression import standardise
+from marcedes._regression import adaptive_lasso, standardise
 
 
 @kernel
@@ -38,17 +38,28 @@ def _evidence_of_being_an_effect(columns: np.ndarray) -> np.ndarray:
     return evidence
 
 
-def most_exogenous(values: np.ndarray) -> int:
-    """The position of the column that looks least like an effect of any other."""
-    columns = np.ascontiguousarray(standardise(values)[0].T)
-    return int(_evidence_of_being_an_effect(columns).argmin())
-
-
-def pairwise_order(values: np.ndarray) -> list[int]:
+def pairwise_order(values: np.ndarray, before: np.ndarray | None = None) -> list[int]:
+    """Next comes the column that looks least like an effect. `before[i, j]` puts i before j."""
     residuals = standardise(values)[0]
     left, order = list(range(values.shape[1])), []
     while left:
-        order.append(left.pop(most_exogenous(residuals[:, left])))
+        columns = np.ascontiguousarray(standardise(residuals[:, left])[0].T)
+        evidence = _evidence_of_being_an_effect(columns)
+        if before is not None:
+            evidence[before[np.ix_(left, left)].any(axis=0)] = np.inf
+        order.append(left.pop(int(evidence.argmin())))
         root = residuals[:, order[-1]]
         residuals[:, left] -= np.outer(root, root @ residuals[:, left] / (root @ root))
     return order
+
+
+def direct_lingam_edges(
+    values: np.ndarray, allowed: np.ndarray | None = None, before: np.ndarray | None = None
+) -> np.ndarray:
+    """The adaptive lasso's choice among each variable's allowed predecessors."""
+    standard, order = standardise(values)[0], pairwise_order(values, before)
+    edges = np.zeros((len(order), len(order)), dtype=bool)
+    for position, child in enumerate(order):
+        if earlier := [j for j in order[:position] if allowed is None or allowed[j, child]]:
+            edges[earlier, child] = adaptive_lasso(standard[:, earlier], standard[:, child]) != 0
+    return edges

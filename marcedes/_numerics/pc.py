@@ -11,13 +11,22 @@ import numpy as np
 from marcedes._numerics.compile import kernel
 
 
-def pc_pattern(X: np.ndarray, alpha: float = 0.05, indep_test: str = "fisherz") -> np.ndarray:
+def pc_pattern(
+    X: np.ndarray, alpha: float = 0.05, indep_test: str = "fisherz", background: Any = None
+) -> np.ndarray:
     from causallearn.search.ConstraintBased.PC import pc
 
-    test = _register_fisher_z() if indep_test == "fisherz" else indep_test
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The number of features is much larger")
-        return pattern_from_endpoints(pc(X, alpha, test, show_progress=False).G.graph)
+        found = pc(
+            X, alpha, quick_test(indep_test), background_knowledge=background, show_progress=False
+        )
+    return pattern_from_endpoints(found.G.graph)
+
+
+def quick_test(name: str) -> str:
+    """The name under which causal-learn finds the fastest version of a test."""
+    return _register_fisher_z() if name == "fisherz" else name
 
 
 def pattern_from_endpoints(endpoints: np.ndarray) -> np.ndarray:

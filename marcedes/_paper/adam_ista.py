@@ -35,6 +35,8 @@ class Problem(NamedTuple):
     shrinkage_rate: float
     tolerance: float
     refresh_every: int
+    restart_moments: bool
+    relative_tolerance: bool
 
 
 @kernel
@@ -124,6 +126,24 @@ def _update_sign_sums(
 
 
 @kernel
+def _steps_remembered(iterate: Iterate, problem: Problem, taken: int) -> int:
+    """At the start of an iteration: Adam's count of steps, after any restart."""
+    if not problem.restart_moments:
+        return taken
+    iterate.first_moment.fill(0)
+    iterate.second_moment.fill(0)
+    return 0
+
+
+@kernel
+def _has_settled(B: np.ndarray, problem: Problem, squared_change: float) -> bool:
+    squared_unit = 1.0
+    if problem.relative_tolerance:
+        squared_unit = float(np.dot(B.ravel(), B.ravel()))
+    return squared_change <= problem.tolerance**2 * squared_unit
+
+
+@kernel
 def advance_full_batch(iterate: Iterate, problem: Problem, done: int, count: int) -> int:
     """Take up to `count` iterations with M_in = 1 on all rows, where eta gives the signs.
 
@@ -142,10 +162,11 @@ def advance_full_batch(iterate: Iterate, problem: Problem, done: int, count: int
         np.dot(mixing, problem.columns, residuals)
         _update_sign_sums(residuals, problem.rows, signs, sums, fit_scale, step % 50 == 0)
         _update_penalties(B, problem.sparsity, penalties)
+        taken = _steps_remembered(iterate, problem, done + step)
         change = _adam_ista_step(
-            iterate, problem, done + step + 1, penalties, sums, fit_scale, inverse, cycles
+            iterate, problem, taken + 1, penalties, sums, fit_scale, inverse, cycles
         )
-        if change <= problem.tolerance**2:
+        if _has_settled(B, problem, change):
             return -(step + 1)
     return count
 
@@ -162,6 +183,7 @@ def advance_reweighted(iterate: Iterate, problem: Problem, done: int, batches: n
         identity_minus(B, mixing)
         eta = np.abs(mixing @ problem.columns)
         _update_penalties(B, problem.sparsity, penalties)
+        taken = _steps_remembered(iterate, problem, (done + outer) * inner_steps)
         for inner in range(inner_steps):
             step, batch = outer * inner_steps + inner, batches[outer, inner]
             if step % problem.refresh_every == 0:
@@ -177,9 +199,8 @@ def advance_reweighted(iterate: Iterate, problem: Problem, done: int, batches: n
                     weighted[j, i] = r / e
                     total += (r * r / e + e) / 2
                 fit_scale[j] = 1 / max(total, batch_size * RESIDUAL_FLOOR)
-            step += done * inner_steps + 1
-            sums = weighted @ rows
+            sums, step = weighted @ rows, taken + inner + 1
             _adam_ista_step(iterate, problem, step, penalties, sums, fit_scale, inverse, cycles)
-        if ((B - before) ** 2).sum() <= problem.tolerance**2:
+        if _has_settled(B, problem, float(((B - before) ** 2).sum())):
             return -(outer + 1)
     return count

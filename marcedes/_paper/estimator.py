@@ -14,7 +14,7 @@ from marcedes._knowledge import Constraints, Knowledge, resolve_knowledge
 from marcedes._paper.hyperprior import Sparsity, best_penalty, beta_candidates
 from marcedes._paper.selection import cross_validate
 from marcedes._paper.solver import Solver
-from marcedes._paper.start import check_start, starting_weights
+from marcedes._paper.start import start_named, starting_weights
 from marcedes._paper.thresholding import perturbed_threshold
 from marcedes._parallel import count_jobs, single_threaded_blas
 from marcedes._regression import standardise
@@ -26,15 +26,83 @@ _PERTURBATION_SD, _PERTURBATIONS = 0.1, 100
 class Marcedes(GraphEstimator):
     """Minimise the mean absolute residual risk with row-wise and DAG penalties.
 
-    The defaults are the paper's; docs/marcedes.md gives every parameter. After `fit`:
-    `weights_` (`weights_[i, j]` is the effect of i on j), `edges_`, `causal_order_`,
-    `raw_weights_` (before the threshold), `threshold_`, `penalties_` (each variable's
-    lambda), `cv_results_` and `stages_` (why each stage stopped).
+    The method of Chaudhuri, Bhattacharya and Ni (arXiv:2609.30643), with their settings as
+    the defaults. It presumes linear effects and non-Gaussian noise, and depends on the
+    columns' units: it loses weights below about 0.3.
+
+    Parameters
+    ----------
+    prior_means, prior_sizes : float or sequence of float
+        The grid of the Beta hyperprior's mean and size, for cross-validation.
+    global_penalty : float or sequence of float, optional
+        One L1 penalty for all variables, or several to cross-validate, in place of the prior.
+    dag_penalties : float or sequence of float
+        The weight of the penalty on cycles at each stage.
+    init : {"auto", "direct_lingam", "pc", "empty", "order_search"} or array of shape (p, p)
+        The start. "auto" is DirectLiNGAM if p < n, and else PC.
+    n_folds : int
+        For cross-validation.
+    exhaustive_cv : bool
+        Run every candidate to its end, rather than screening them with short runs.
+    threshold : float, optional
+        Smaller weights are no edges. By default, empirical Bayes chooses it.
+    learning_rate, shrinkage_rate : float
+        The steps of Adam and of soft thresholding.
+    inner_steps : int
+        Steps on the weights in each iteration.
+    batch_size : int, optional
+        The rows in a minibatch; all by default.
+    tol : float
+        A stage ends when an iteration changes the weights by less, in the Frobenius norm.
+    plateau_tol : float
+        A stage also ends when 500 iterations travel less than this share of what they could.
+    max_iter : int
+        The most iterations in a stage.
+    refresh_every : int
+        Steps between recomputing the inverse and the matrix exponential.
+    restart_moments : bool
+        Start Adam afresh at each iteration, as the paper's formulas do.
+    relative_tol : bool
+        Take `tol` as a share of the weights' norm, as the paper's appendix does.
+    knowledge : Knowledge, optional
+        Edges that must or must not appear.
+    n_jobs : int, optional
+        Threads for the folds, or -1 for all cores. The result does not depend on it.
+    random_state : int or numpy.random.Generator, optional
+        For the folds, the minibatches and the threshold.
+
+    Attributes
+    ----------
+    graph_ : Graph
+        The learnt DAG.
+    weights_, raw_weights_ : ndarray of shape (p, p)
+        ``[i, j]`` is the effect of i on j, after and before the threshold.
+    edges_ : DataFrame
+        Each edge's ``cause``, ``effect`` and ``weight``.
+    causal_order_ : ndarray
+        The columns' positions, causes first.
+    threshold_ : float
+        The threshold that was applied.
+    penalties_ : ndarray
+        Each variable's L1 penalty.
+    cv_results_, stages_ : DataFrame
+        Each candidate's held-out risk, and why each stage stopped.
+    feature_names_in_, n_features_in_
+        The columns' names and their number.
     """
 
     display_name = "MARCEDES"
     version = 1
     depends_on_units = True
+    later_settings = ("restart_moments", "relative_tol")
+
+    @property
+    def uses_libraries(self) -> tuple[str, ...]:
+        return start_named(self.init).libraries
+
+    @property
+    def uses_methods(self) -> tuple[type, ...]:
+        return start_named(self.init).methods
 
     def __init__(
         self,
@@ -55,6 +123,8 @@ class Marcedes(GraphEstimator):
         plateau_tol: float = 0.15,
         max_iter: int = 100_000,
         refresh_every: int = 25,
+        restart_moments: bool = False,
+        relative_tol: bool = False,
         knowledge: Knowledge | None = None,
         n_jobs: int | None = None,
         random_state: int | np.random.Generator | None = None,
@@ -75,12 +145,26 @@ class Marcedes(GraphEstimator):
         self.plateau_tol = plateau_tol
         self.max_iter = max_iter
         self.refresh_every = refresh_every
+        self.restart_moments = restart_moments
+        self.relative_tol = relative_tol
         self.knowledge = knowledge
         self.n_jobs = n_jobs
         self.random_state = random_state
 
     def fit(self, X: Any, y: None = None) -> Self:
-        """Learn the graph from a DataFrame or a 2-D array."""
+        """Learn the graph.
+
+        Parameters
+        ----------
+        X : table of shape (n, p)
+            A numeric NumPy, pandas, polars or Arrow table with no gaps.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        self
+        """
         self._check_settings()
         data, names = check_table(X)
         if self.n_folds > len(data) // 2:
@@ -142,13 +226,16 @@ class Marcedes(GraphEstimator):
             self.plateau_tol,
             self.max_iter,
             self.refresh_every,
+            self.restart_moments,
+            self.relative_tol,
         )
 
     def _check_settings(self) -> None:
         self._candidates()
         _grid("dag_penalties", self.dag_penalties, 0)
-        check_start(self.init)
-        check_flag("exhaustive_cv", self.exhaustive_cv)
+        start_named(self.init)
+        for name in ("exhaustive_cv", "restart_moments", "relative_tol"):
+            check_flag(name, getattr(self, name))
         check_number("learning_rate", self.learning_rate, 1e-12)
         for name in ("shrinkage_rate", "tol", "plateau_tol"):
             check_number(name, getattr(self, name), 0)

@@ -38,6 +38,8 @@ class Solver:
     plateau_tol: float
     max_iter: int
     refresh_every: int
+    restart_moments: bool
+    relative_tol: bool
 
     def solve(
         self, X: np.ndarray, start: np.ndarray, sparsity: Sparsity, seed: int
@@ -77,6 +79,8 @@ class Solver:
             float(self.shrinkage_rate),
             float(self.tol),
             int(self.refresh_every),
+            bool(self.restart_moments),
+            bool(self.relative_tol),
         )
 
     def _run_stage(self, B: np.ndarray, problem: Problem, rng: np.random.Generator) -> Stage:

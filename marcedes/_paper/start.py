@@ -1,23 +1,40 @@
 """The graphs that MARCEDES can start from."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from marcedes._dag import extend_to_dag
 from marcedes._errors import InputError, suggestion
 from marcedes._knowledge import Constraints
-from marcedes._numerics.pairwise_order import pairwise_order
+from marcedes._numerics.pairwise_order import direct_lingam_edges
 from marcedes._numerics.pc import pc_pattern
 from marcedes._order_search.estimator import OrderSearch
-from marcedes._regression import adaptive_lasso, regress_on_parents, standardise
-
-_STARTS = ("auto", "direct_lingam", "pc", "empty", "order_search")
+from marcedes._regression import regress_on_parents
 
 
-def check_start(init: Any) -> None:
-    if isinstance(init, str) and init not in _STARTS:
+class Start(NamedTuple):
+    """The outside code that a start runs, whose versions count in the estimator's."""
+
+    libraries: tuple[str, ...] = ()
+    methods: tuple[type, ...] = ()
+
+
+_STARTS = {
+    "auto": Start(("causal-learn", "scikit-learn")),
+    "direct_lingam": Start(("scikit-learn",)),
+    "pc": Start(("causal-learn",)),
+    "empty": Start(),
+    "order_search": Start(methods=(OrderSearch,)),
+}
+
+
+def start_named(init: Any) -> Start:
+    if not isinstance(init, str):
+        return Start()
+    if init not in _STARTS:
         raise InputError(f"init={init!r} is not a starting point. {suggestion(init, _STARTS)}")
+    return _STARTS[init]
 
 
 def starting_weights(
@@ -46,12 +63,7 @@ def _direct_lingam_edges(X: np.ndarray) -> np.ndarray:
         raise InputError(
             f"init='direct_lingam' needs more rows than columns (n={n}, p={p}). Use init='pc'."
         )
-    standard, order = standardise(X)[0], pairwise_order(X)
-    edges = np.zeros((p, p), dtype=bool)
-    for position in range(1, p):
-        earlier, child = order[:position], order[position]
-        edges[earlier, child] = adaptive_lasso(standard[:, earlier], standard[:, child]) != 0
-    return edges
+    return direct_lingam_edges(X)
 
 
 def _given_matrix(init: Any, p: int) -> np.ndarray:

@@ -14,6 +14,8 @@ from tests.oracle import finite_differences
 
 EXPORTS = [getattr(package, name) for package in (marcedes, baselines) for name in package.__all__]
 METHODS = [export for export in EXPORTS if hasattr(export, "fit")]
+# These cannot orient the check's linear table, or are too slow for it: see test_peers.py.
+METHODS = [m for m in METHODS if m not in (baselines.RESIT, baselines.SCORE, baselines.CAM)]
 
 
 @pytest.mark.parametrize("method", METHODS, ids=lambda method: method.__name__)
@@ -54,10 +56,18 @@ def test_the_contract_check_names_each_fault(method, words):
         check_method(method)
 
 
-@pytest.mark.parametrize("name", ["DirectLiNGAM", "ICALiNGAM", "FLOP", "GES", "BOSS"])
+@pytest.mark.parametrize("name", ["DirectLiNGAM", "ICALiNGAM"])
 def test_wide_tables_are_declined_up_front(name):
     with pytest.raises(NotApplicable, match="n=20, p=20"):
         getattr(baselines, name)().fit(simulate(20, 20)[0])
+
+
+@pytest.mark.parametrize("name", ["FLOP", "BOSS", "GRaSP", "GES"])
+def test_the_score_searches_run_with_as_many_rows_as_columns(name):
+    X, truth = simulate(12, 12, graph="hub", k=None)
+    assert marcedes.score_graph(getattr(baselines, name)().fit(X).graph_, truth)["skeleton_tpr"] > 0
+    with pytest.raises(NotApplicable, match="n=11, p=12"):
+        getattr(baselines, name)().fit(X[:11])
 
 
 @pytest.mark.parametrize(("n", "p"), [(50, 20), (200, 15), (25, 30)])

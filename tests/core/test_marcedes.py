@@ -6,7 +6,6 @@ import pytest
 from marcedes import InputError, Marcedes, score_graph
 from marcedes._dag import is_acyclic
 from marcedes._paper.risk import mean_absolute_residual_risk as risk
-from marcedes._paper.start import _direct_lingam_edges
 from marcedes_baselines import DirectLiNGAM
 from tests.helpers import run_python, simulate
 
@@ -27,7 +26,8 @@ def test_from_the_empty_graph_the_risk_falls_about_to_the_truths():
 @pytest.mark.parametrize("seed", range(3))
 def test_the_start_is_lingams_graph(seed):
     X = simulate(150, 8, seed)[0]
-    np.testing.assert_array_equal(_direct_lingam_edges(X), DirectLiNGAM().fit(X).weights_ != 0)
+    ours, theirs = (DirectLiNGAM(compiled=flag).fit(X).weights_ for flag in (True, False))
+    np.testing.assert_allclose(ours, theirs, rtol=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -76,3 +76,25 @@ def test_a_first_run_gives_the_same_bits_as_a_cached_one(tmp_path):
     )
     cold = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
     assert run_python(code, env=cold) == run_python(code, env=cold)
+
+
+@pytest.mark.parametrize("inner_steps", [1, 2])
+def test_restarted_moments_make_the_first_step_of_each_iteration_a_sign_step(inner_steps):
+    X = simulate(200, 5, k=1)[0]
+    settings = {"init": "empty", "global_penalty": 0, "dag_penalties": 0, "tol": 0, "max_iter": 40}
+    settings |= {"learning_rate": 0.01, "inner_steps": inner_steps, "random_state": 0}
+    letter, usual = (
+        Marcedes(restart_moments=flag, **settings).fit(X).raw_weights_ for flag in (True, False)
+    )
+    assert np.abs(letter - usual).max() > 0.01
+    if inner_steps == 1:
+        np.testing.assert_allclose(letter * 100, np.round(letter * 100), atol=0.02)
+
+
+def test_a_relative_tolerance_is_the_absolute_one_times_the_norm():
+    X, truth = simulate(200, 10)
+    settings = {"init": truth, "global_penalty": 0, "dag_penalties": 0, "max_iter": 5}
+    first_step = 0.001 * np.sqrt(90) / np.linalg.norm(truth)
+    for factor, stops in ((1.05, True), (0.95, False)):
+        model = Marcedes(relative_tol=True, tol=factor * first_step, **settings).fit(X)
+        assert (model.stages_["iterations"][0] == 1) == stops

@@ -1,0 +1,2 @@
+_target_: marcedes_baselines.Golem
+from_zero: true
