@@ -12,7 +12,7 @@ from marcedes_experiments._cli.options import add_config_arguments
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="CSV, TSV, xlsx or Parquet; or sachs_obs, the example")
+    add("file", metavar="FILE", help="CSV, xlsx, Parquet, Stata, SPSS, SAS, npy; or sachs_obs")
     add_config_arguments(parser, "method.pc.alpha=0.01")
     add("--method", default="order_search", help="a name from 'marcedes methods', or module.Name")
     add("--knowledge", type=Path, metavar="FILE", help="YAML with forbid, require and tiers")
@@ -26,6 +26,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("reading the table").add_argument
     add("--columns", action="append", metavar="A,B", help="use these columns alone")
     add("--exclude", action="append", metavar="A,B", help="leave these columns out")
+    add("--categorical", action="append", metavar="A,B", help="these hold codes for categories")
+    add("--transpose", action="store_true", help="the variables are in the rows")
     add("--drop-missing", action="store_true", help="leave out the rows with a missing value")
     add("--missing", action="append", metavar="WORD", help="one more spelling of a missing value")
     add("--log", action="store_true", help="take the logarithm of every column")

@@ -60,7 +60,7 @@ def build_table(node: Mapping[str, Any]) -> tuple[Source, list[tuple[int, int]]]
         raise InputError(f"data.{next(iter(data))} needs a table. Add data.table=FILE.")
     path, truth = str(data.pop("table")), data.pop("truth", None)
     try:
-        table = read_table(path, ReadOptions(**data))
+        table = read_table(path, ReadOptions(**data), for_study=True)
     except InputError as error:
         flags = " In a study, --some-flag is written +data.some_flag=VALUE."
         raise InputError(f"data.table: {error}{flags * ('--' in str(error))}") from error

@@ -26,7 +26,7 @@ from marcedes._toolkit import (
 from marcedes_baselines._protocol import is_weighted
 from marcedes_experiments._discover.learner import Fit, Learner, choose_learner
 from marcedes_experiments._discover.result import Discovery
-from marcedes_experiments._reading.knowledge_file import read_knowledge
+from marcedes_experiments._reading.knowledge_file import knowledge_for
 from marcedes_experiments._reading.options import ReadOptions
 from marcedes_experiments._reading.table import read_table
 from marcedes_experiments._reading.truth import read_truth
@@ -67,10 +67,9 @@ def discover(
     is_file = isinstance(table, str | os.PathLike)
     inputs = [Path(x) for x in (table, knowledge, truth) if isinstance(x, str | os.PathLike)]
     knowledge = learner.settings.get("knowledge") if knowledge is None else knowledge
-    if isinstance(knowledge, str | os.PathLike):
-        knowledge = read_knowledge(Path(knowledge))
 
-    data = read_table(table, ReadOptions(**reading))
+    data = read_table(table, ReadOptions(**reading), categories=False)
+    knowledge = knowledge_for(knowledge, data)
     X, names, notices = np.ascontiguousarray(data.frame), list(data.frame), data.notices
     allowed, required = resolve_knowledge(knowledge, names)
     if knowledge is not None:

@@ -11,7 +11,7 @@ import yaml
 
 from marcedes import Knowledge
 from marcedes._errors import InputError
-from marcedes._toolkit import extend_to_dag, is_acyclic, regress_on_parents
+from marcedes._toolkit import extend_to_dag, is_acyclic, regress_on_parents, resolve_knowledge
 from marcedes_baselines._protocol import NotApplicable, accepts, fit_method, is_weighted
 from marcedes_experiments._study.plugins import resolve_method
 
@@ -76,9 +76,8 @@ class Learner:
                 f"The method {self.name} cannot obey knowledge. Use order_search or marcedes, "
                 "or drop --knowledge."
             )
-        position: dict[Any, int] = {name: j for j, name in enumerate(names)}
-        groups = knowledge.forbid, knowledge.require, knowledge.tiers
-        by_position = Knowledge(*([[position.get(n, n) for n in g] for g in gs] for gs in groups))
+        allowed, required = resolve_knowledge(knowledge, names)
+        by_position = Knowledge(np.argwhere(~allowed).tolist(), np.argwhere(required).tolist())
         return Learner(self.name, self.method, {**self.settings, "knowledge": by_position})
 
 

@@ -1,33 +1,26 @@
-"""Decide which columns are variables, and turn their cells into numbers."""
+"""A column of cells, read as numbers or as the levels of a category."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from marcedes._errors import InputError, quoted, suggestion
+from marcedes._errors import InputError
 from marcedes_experiments._reading.numerals import Readings, matches, read_numbers, units_in
-from marcedes_experiments._reading.options import ReadOptions
-from marcedes_experiments._text import single_spaced
 
-_INDEX_NAME = re.compile(r"|Unnamed: \d+(\.\d+)?|__index_level_\d+__|\.\.\.1")
-_ID_NAME = re.compile(r"(?i:(^|[\W_])(id|uid|uuid|identifier|zip|postcode)($|[\W_]))|[a-z]I[dD]$")
-_COUNTER_NAME = re.compile(
-    r"(?i)(^|[\W_])(index|idx|key|row|no|nr|subject|patient|participant)\.?$"
-)
-_DATE_NAME = re.compile(r"(?i)(^|[\W_])(date|datetime|timestamp)($|[\W_])")
-_DATE = r"^\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|^\d{1,2}:\d\d"
 _MARKS = {".": "point", ",": "comma"}
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
     name: str
     cells: pa.ChunkedArray | np.ndarray  # text, or numbers that need no parsing
     missing_words: list[str]
+    declared: pd.CategoricalDtype | None = None  # where the source itself calls it a category
+    is_index: bool = False
 
     @cached_property
     def readings(self) -> Readings:
@@ -38,82 +31,46 @@ class Column:
     def text(self, row: int) -> str:
         return str(self.cells[int(row)])
 
-    def mostly_matches(self, pattern: str) -> bool:
+    def matches(self, pattern: str) -> np.ndarray:
         if isinstance(self.cells, np.ndarray):
-            return False
-        return bool(matches(self.cells, pattern).sum() > (~self.readings.missing).sum() / 2)
+            return np.zeros(len(self.cells), dtype=bool)
+        return matches(self.cells, pattern)
+
+    def mostly_matches(self, pattern: str) -> bool:
+        return bool(self.matches(pattern).sum() > (~self.readings.missing).sum() / 2)
+
+    @property
+    def is_text(self) -> bool:
+        return self.readings.numeric_share() < 0.5
+
+    @cached_property
+    def category(self) -> pd.Categorical:
+        """The cells as levels. Codes that are all whole numbers sort as numbers."""
+        point, missing = self.readings.point, self.readings.missing
+        if self.declared is None and self._holds_codes():
+            codes = np.where(np.isin(point, missing_codes(self.missing_words)), np.nan, point)
+            return pd.Categorical(pd.Series(codes).convert_dtypes().astype(object))
+        if isinstance(self.cells, np.ndarray):
+            return pd.Categorical(self.cells)
+        if "none" not in map(str.lower, self.missing_words):  # among words, it is an answer
+            missing = missing & ~self.matches("^(?i:none)$")
+        texts = pc.if_else(missing, None, self.cells).to_numpy()
+        if self.declared is None:
+            return pd.Categorical(texts)
+        found = set(texts)
+        levels = dict.fromkeys(str(level).strip() for level in self.declared.categories)
+        return pd.Categorical(texts, [x for x in levels if x in found], self.declared.ordered)
+
+    def _holds_codes(self) -> bool:
+        if isinstance(self.cells, np.ndarray):
+            return True
+        is_plain = self.matches(r"^-?\d{1,15}(\.0{0,2})?$")
+        return bool(is_plain.any() and (is_plain | self.readings.missing).all())
 
 
-def choose_columns(columns: list[Column], options: ReadOptions, notices: list[str]) -> list[Column]:
-    columns = [c for c in columns if c.name or not c.readings.missing.all()]
-    indexes = [c for c in columns[:1] if _INDEX_NAME.fullmatch(c.name)]
-    for position, column in enumerate(columns):
-        if not column.name:
-            column.name = f"x{position}"
-            if position:
-                notices.append(f"Column {position + 1} has no name, so it is {column.name!r}.")
-    names = [column.name for column in columns]
-    excluded = match_names("--exclude", options.exclude, names)
-    wanted = match_names("--columns", options.columns, names)
-    if wanted:
-        columns = [column for name in wanted for column in columns if column.name == name]
-    chosen, left_out = [], dict[str, list[str]]()
-    for column in columns:
-        if column.name in excluded:
-            continue
-        kind = _unusable_kind(column)
-        if kind and wanted:
-            raise InputError(f"Column {column.name!r} is {kind}. Take it out of --columns.")
-        if not kind and not wanted:
-            is_index = any(column is index for index in indexes)
-            kind = "the row index" if is_index else _label_kind(column)
-        if kind:
-            left_out.setdefault(kind, []).append(column.name)
-        else:
-            chosen.append(column)
-    for kind, listed in left_out.items():
-        notices.append(f"Left out as {kind}: {quoted(listed)} (see --columns).")
-    if len(chosen) < 2:
-        reasons = "".join(f"; {kind}: {quoted(listed)}" for kind, listed in left_out.items())
-        raise InputError(
-            f"A graph needs at least 2 numeric columns, and the table has {len(chosen)}{reasons}. "
-            "Check --columns, --exclude and --delimiter."
-        )
-    return chosen
-
-
-def match_names(flag: str, given: Sequence[str], names: list[str]) -> list[str]:
-    """Each item is one name, or several with commas between them."""
-    items = [name for item in given for name in ([item] if item in names else item.split(","))]
-    items = [single_spaced(name) for name in items]
-    for name in items:
-        if name not in names:
-            raise InputError(f"{flag}: there is no column {name!r}. {suggestion(name, names)}")
-    return list(dict.fromkeys(items))
-
-
-def _unusable_kind(column: Column) -> str | None:
-    if column.readings.missing.all():
-        return "empty"
-    if column.readings.numeric_share() < 0.5:
-        return "dates" if column.mostly_matches(_DATE) else "text"
-    return None
-
-
-def _label_kind(column: Column) -> str | None:
-    """Numbers that label the rows and measure nothing."""
-    values = column.readings.point[np.isfinite(column.readings.point)]
-    if len(values) and _DATE_NAME.search(column.name) and values.min() > 10_000:
-        return "dates"
-    if len(values) < 3 or (values % 1).any():
-        return None
-    if column.mostly_matches(r"^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$"):
-        return "dates"
-    gaps = np.diff(np.sort(values))
-    is_counter = (gaps == 1).all() or (_COUNTER_NAME.search(column.name) and gaps.all())
-    if is_counter or _ID_NAME.search(column.name) or column.mostly_matches(r"^0\d+$"):
-        return "identifiers"
-    return None
+def missing_codes(words: list[str]) -> np.ndarray:
+    """The numbers among the user's words for a gap: -9999 also covers -9999.0."""
+    return np.array([pd.to_numeric(word, errors="coerce") for word in words], dtype=float)
 
 
 def to_numbers(
@@ -141,9 +98,10 @@ def to_numbers(
             raise InputError(
                 f"Column {column.name!r} has {cell[:40]!r} on {places.of(stray[0])}, which is not "
                 f"a {fault}{f' ({more} more like it)' if more else ''}. Correct it, or declare it "
-                "with --missing WORD, or --exclude the column."
+                "with --missing WORD, or name the column in --categorical or --exclude."
             )
         _check_units(column, notices)
+        values[np.isin(numbers, missing_codes(column.missing_words)), position] = np.nan
     return values
 
 
@@ -190,3 +148,6 @@ class Places:
 
     def of(self, row: int) -> str:
         return f"{self.word} {self.numbers[row]}"
+
+    def take(self, rows: np.ndarray | slice) -> "Places":
+        return Places(self.word, self.numbers[rows])

@@ -1,22 +1,70 @@
-"""The user's knowledge, from YAML."""
+"""The user's knowledge, from YAML or from Tetrad's format, fitted to a table."""
 
+import os
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import fields
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from marcedes import Knowledge
-from marcedes._errors import InputError, suggestion
-from marcedes_experiments._reading.rows import decode, read_bytes
+from marcedes._errors import InputError, quoted, suggestion
+from marcedes_experiments._reading import tetrad
+from marcedes_experiments._reading.files import read_file
+from marcedes_experiments._reading.options import is_bloated
+from marcedes_experiments._reading.rows import decode
+from marcedes_experiments._reading.table import Table
+from marcedes_experiments._text import single_spaced
 
-_KEYS = ("forbid", "require", "tiers")
+_KEYS = [field.name for field in fields(Knowledge)]
+_NODE_SIZE = 20  # in characters, roughly what it costs to handle one name or list
 
 
-def read_knowledge(path: Path) -> Knowledge:
-    text = decode(read_bytes(path), None, [])
+def knowledge_for(source: Any, table: Table) -> Knowledge | None:
+    """A Knowledge, or a file of it, less what concerns the columns that were left out."""
+    if isinstance(source, str | os.PathLike):
+        source = read_knowledge(Path(source), table.all_names)
+    if source is None:
+        return None
+    if not isinstance(source, Knowledge):
+        raise InputError(f"knowledge must be a Knowledge or a path, not {type(source).__name__}.")
+    columns = set(table.all_names)
+    unused, skipped = columns - set(table.frame), dict[Hashable, None]()
+
+    def as_column(name: Hashable) -> Hashable:
+        spellings = [single_spaced(name)] + [f"x{name}"] * isinstance(name, Integral)
+        return next((spelling for spelling in spellings if spelling in columns), name)
+
+    def in_use(given: Iterable[Hashable]) -> list[Hashable]:
+        names = [as_column(name) for name in given]
+        skipped.update(dict.fromkeys(name for name in names if name in unused))
+        return [name for name in names if name not in unused]
+
+    knowledge = Knowledge(
+        forbid=[pair for pair in map(in_use, source.forbid) if len(pair) == 2],
+        require=[pair for pair in map(in_use, source.require) if len(pair) == 2],
+        tiers=[in_use(tier) for tier in source.tiers],
+        sources=in_use(source.sources),
+        sinks=in_use(source.sinks),
+        unlinked=[in_use(group) for group in source.unlinked],
+    )
+    if skipped:
+        table.notices.append(f"Skipped the knowledge about {quoted(skipped)}, not in the graph.")
+    return knowledge
+
+
+def read_knowledge(path: Path, names: Sequence[str] = ()) -> Knowledge:
+    """`names`, the table's columns, give Tetrad's wildcards their meaning."""
+    text = decode(read_file(path), None, [])
+    if tetrad.is_knowledge(text):
+        return tetrad.parse_knowledge(text, names, path)
     try:
         # The base loader keeps names such as `no` and `1.0` as they are written.
         root: Any = yaml.compose(text, yaml.BaseLoader)
+        if root is not None and is_bloated(_unfolded_size(root, {}), len(text)):
+            raise InputError(f"{path} unfolds hugely through its aliases (*name). Write it out.")
         content = yaml.load(text, yaml.BaseLoader) or {}
     except (yaml.YAMLError, RecursionError) as error:
         cause = " ".join(str(error).replace('in "<unicode string>",', "on").split())
@@ -30,3 +78,14 @@ def read_knowledge(path: Path) -> Knowledge:
         if keys.count(key) > 1:
             raise InputError(f"{path} has the key {key!r} twice. Join the two lists.")
     return Knowledge(**{k: v for k, v in content.items() if v not in ("", "null", "~")})
+
+
+def _unfolded_size(node: yaml.Node, sizes: dict[int, int]) -> int:
+    """The size with every alias written out, found without writing them out."""
+    if isinstance(node, yaml.ScalarNode):
+        return _NODE_SIZE + len(node.value)
+    if id(node) not in sizes:
+        is_mapping = isinstance(node, yaml.MappingNode)
+        parts = [part for pair in node.value for part in pair] if is_mapping else node.value
+        sizes[id(node)] = _NODE_SIZE + sum(_unfolded_size(part, sizes) for part in parts)
+    return sizes[id(node)]

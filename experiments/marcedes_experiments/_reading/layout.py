@@ -12,11 +12,15 @@ import pyarrow.compute as pc
 
 from marcedes._errors import InputError
 from marcedes_experiments._reading.numerals import is_number, is_word
-from marcedes_experiments._reading.options import check_size
+from marcedes_experiments._reading.options import check_size, is_bloated
 from marcedes_experiments._reading.rows import Row, Rows
 from marcedes_experiments._text import single_spaced
 
 _SAMPLE_ROWS, _SAMPLE_COLUMNS, _CELLS_IN_A_CHUNK = 200, 60, 500_000
+NOT_OBSERVATIONS = (
+    "The table is a covariance or correlation matrix, which has lost what tells an arrow from "
+    "its reverse. Give the data itself, with one row for each observation."
+)
 _HEADER_CURE = "Name the header's line with --header-line N, or pass --no-header."
 
 
@@ -37,6 +41,9 @@ def find_table(source: Rows, header_line: int | None, notices: list[str]) -> Gri
         raise InputError("The file has no rows to read. Check the file, and any --header-line.")
     if header_line and top[0][0] != header_line:
         raise InputError(f"Line {header_line} is blank. {_HEADER_CURE}")
+    steps = np.diff([_filled_width(cells) for _, cells in top[2:]])
+    if len(steps) > 1 and (steps == 1).all():  # a triangle, as Tetrad saves a covariance matrix
+        raise InputError(NOT_OBSERVATIONS)
     header, first = _locate_header(top, header_line)
     if skipped := [line for line, _ in top[:first] if header is None or line != header[0]]:
         notices.append(f"Skipped {_listed(skipped)} above the data (see --header-line).")
@@ -174,7 +181,11 @@ def _without_notes(rows: Iterator[Row], sample: list[Row], notices: list[str]) -
 def _to_columns(rows: Iterator[Row], names: list[str], is_strict: bool) -> Grid:
     width, chunks, lines = len(names), [], []
     check_size(columns=width)
+    written = 0
     while chunk := list(islice(rows, max(100, _CELLS_IN_A_CHUNK // width))):
+        written += sum(len(cells) for _, cells in chunk)
+        if is_bloated((len(lines) + len(chunk)) * width, written):
+            raise InputError(f"The rows fill few of the header's {width:,} columns. {_HEADER_CURE}")
         for line, cells in chunk:
             if len(cells) == width:
                 continue

@@ -7,7 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-MISSING = ("", "na", "n/a", "#n/a", "#na", "#nv", "nan", "-nan", "<na>", "null", "none", ".")
+UNCALCULATED = "#uncalculated"  # stands for a workbook's formula that has no stored value
+MISSING = {"", "na", "n/a", "#n/a", "#na", "#nv", "nan", "-nan", "<na>", "null", "none"}
+MISSING |= {".", "*", "?", UNCALCULATED}
 _SPACES = " \u00a0\u202f\u2009"
 _UNITS = "%$€£¥"
 

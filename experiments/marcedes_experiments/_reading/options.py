@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from marcedes._errors import InputError
+from marcedes._errors import InputError, suggestion
 from marcedes._toolkit import check_flag, check_number
+from marcedes_experiments._text import single_spaced
 
 MAX_BYTES, MAX_ROWS, MAX_COLUMNS, MAX_CELLS = 4 * 10**9, 10_000_000, 10_000, 200_000_000
+_HARMLESS_SIZE, _MOST_EXPANSION = 4_000_000, 100
 _DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
 _DECIMAL_NAMES = {"point": ".", "comma": ","}
 
@@ -26,14 +28,16 @@ class ReadOptions:
     encoding: str | None = None
     header_line: int | None = None  # 0 for no header
     sheet: str | None = None
+    categorical: Sequence[str] = ()
+    transpose: bool = False
 
     def __post_init__(self) -> None:
-        for field in ("columns", "exclude", "missing", "log_columns"):
+        for field in ("columns", "exclude", "missing", "log_columns", "categorical"):
             given = getattr(self, field)
             given = [given] if isinstance(given, str | int | float) else given
             setattr(self, field, [] if given is None else [str(item) for item in given])
-        check_flag("drop_missing", self.drop_missing)
-        check_flag("log", self.log)
+        for field in ("drop_missing", "log", "transpose"):
+            check_flag(field, getattr(self, field))
         if self.header_line is not None:
             check_number("--header-line", self.header_line, 0, whole=True)
         if self.delimiter is not None:
@@ -44,6 +48,16 @@ class ReadOptions:
             self.decimal = _DECIMAL_NAMES.get(self.decimal, self.decimal)
             if self.decimal not in _DECIMAL_NAMES.values():
                 raise InputError(f"--decimal takes point or comma, not {self.decimal!r}.")
+
+
+def match_names(flag: str, given: Sequence[str], names: list[str]) -> list[str]:
+    """Each item is one name, or several with commas between them."""
+    items = [name for item in given for name in ([item] if item in names else item.split(","))]
+    items = [single_spaced(name) for name in items]
+    for name in items:
+        if name not in names:
+            raise InputError(f"{flag}: there is no column {name!r}. {suggestion(name, names)}")
+    return list(dict.fromkeys(items))
 
 
 def check_size(*, rows: int = 0, columns: int = 0, size: int = 0) -> None:
@@ -58,3 +72,8 @@ def check_size(*, rows: int = 0, columns: int = 0, size: int = 0) -> None:
                 f"The table has {count:,} {unit}, and the limit is {limit:,}. "
                 "Save a sample of its rows, or fewer columns, and use that."
             )
+
+
+def is_bloated(size: int, stored: int) -> bool:
+    """Whether a little stored content stands for so much that reading it could stall."""
+    return size > max(_HARMLESS_SIZE, _MOST_EXPANSION * stored)

@@ -1,166 +1,181 @@
-"""A user's file or DataFrame as a clean table of numbers, with what was done to it."""
+"""A user's file or DataFrame as a clean table of variables, with what was done to it."""
 
-import io
-import os
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from marcedes._errors import InputError, quoted
-from marcedes._toolkit import as_frame, check_no_linear_relation, check_table
-from marcedes_experiments._examples import locate
-from marcedes_experiments._reading.columns import (
-    Column,
-    Places,
-    choose_columns,
-    match_names,
-    to_numbers,
+from marcedes._toolkit import MIN_ROWS, Data, check_data, constant_columns
+from marcedes_experiments._reading.cleaning import (
+    complete_rows,
+    refuse_rounded_relations,
+    without_summary_row,
 )
-from marcedes_experiments._reading.layout import find_table
-from marcedes_experiments._reading.options import ReadOptions, check_size
-from marcedes_experiments._reading.rows import read_bytes, read_rows
-from marcedes_experiments._text import single_spaced
+from marcedes_experiments._reading.columns import Places, to_numbers
+from marcedes_experiments._reading.loading import Loaded, load
+from marcedes_experiments._reading.options import ReadOptions, match_names
+from marcedes_experiments._reading.orientation import refuse_a_matrix, sideways_hint, transpose
+from marcedes_experiments._reading.roles import LeftOut, Roles, Use, assign_roles, name_columns
 
-_SUMMARY_LABEL = re.compile(r"(?i)(grand )?(totals?|sum|mean|average)\W*")
-_ROWS_FOR_ROUNDING = 2000
+_GAP_LEVEL = "(missing)"
 
 
 @dataclass
 class Table:
-    frame: pd.DataFrame
+    frame: pd.DataFrame  # floats and pandas categories
     places: Places
     notices: list[str]
     all_names: list[str]  # with the columns that were left out
+    left_out: list[LeftOut]
+    labels: pd.DataFrame  # identifiers, dates and text as categories, row for row with `frame`
+    kept: np.ndarray  # each row's position among the source's rows of data
+    group: str | None  # a column of `labels`
+    hint: str | None = None  # that the table may be on its side
 
 
-def read_table(source: Any, options: ReadOptions) -> Table:
+def read_table(
+    source: Any,
+    options: ReadOptions,
+    *,
+    categories: bool = True,
+    keep_gaps: bool = False,
+    group: str | None = None,
+    for_study: bool = False,
+) -> Table:
+    """Read a path, a DataFrame or an array.
+
+    Without `categories`, two levels or ordered ones become 0, 1, ... and other text is left out.
+    `group` names a column that groups the rows and is no variable. `for_study` guesses at neither
+    categories nor serial numbers, because a study's config must always give the same data.
+    """
     notices: list[str] = []
-    columns, places, delimiter = _load(source, options, notices)
-    columns, places = _without_summary_row(columns, places, notices)
-    chosen = choose_columns(columns, options, notices)
-    names = [column.name for column in chosen]
-    values = to_numbers(chosen, places, delimiter, options.decimal, notices)
-    for word in options.missing:
-        values[values == pd.to_numeric(word, errors="coerce")] = np.nan
-    values, places = _complete_rows(values, names, places, options.drop_missing, notices)
-    rounding = _rounding_shares(values)
-    frame = pd.DataFrame(values, columns=names, copy=False)
-    check_table(frame)
-    check_no_linear_relation(values, [*names], rounding)
-    logged = names if options.log else match_names("--log-columns", options.log_columns, names)
-    if logged:
-        _take_logarithms(frame, logged, places)
-        notices.append(f"Took natural logarithms of {quoted(logged)}; weights are in those units.")
-    return Table(frame, places, notices, [column.name for column in columns])
-
-
-def _load(
-    source: Any, options: ReadOptions, notices: list[str]
-) -> tuple[list[Column], Places, str | None]:
-    words = list(options.missing)
-    if isinstance(source, str | os.PathLike):
-        content = read_bytes(locate(os.fspath(source)))
-        if not content.startswith(b"PAR1"):
-            rows = read_rows(content, options, notices)
-            grid = find_table(rows, options.header_line, notices)
-            columns = [Column(*pair, words) for pair in zip(grid.names, grid.columns, strict=True)]
-            return columns, Places("line", grid.lines), rows.delimiter
-        source = _read_parquet(content)
-    frame = as_frame(source)
-    check_size(rows=len(frame), columns=frame.shape[1])
-    columns = [Column(single_spaced(n), _cells(c), words) for n, c in frame.items()]
-    return columns, Places("row", np.arange(1, len(frame) + 1)), None
-
-
-def _read_parquet(content: bytes) -> pd.DataFrame:
-    from pyarrow import parquet
-
+    columns, places, delimiter = load(source, options, notices)
+    columns, places = without_summary_row(columns, places, notices)
+    columns = name_columns(columns, notices)
+    refuse_a_matrix(columns)
+    hint, all_names = None, [column.name for column in columns]
+    if options.transpose and columns:
+        columns, places, all_names = transpose(columns, options, notices)
+        columns, places = without_summary_row(columns, places, notices)
+        columns = name_columns(columns, notices)
+    else:
+        hint = sideways_hint(columns)
+    use = Use(categories, None if group is None else str(group), for_study)
     try:
-        file = parquet.ParquetFile(io.BytesIO(content))
-        check_size(rows=file.metadata.num_rows, columns=file.metadata.num_columns)
-        return file.read().to_pandas()
-    except (pa.ArrowException, OSError) as error:
-        raise InputError("The Parquet file is cut off or damaged. Save it again.") from error
+        table = _tabulate(Loaded(columns, places, delimiter), options, use, keep_gaps, notices)
+    except InputError as error:
+        if hint is None:
+            raise
+        raise InputError(f"{error} {hint}") from error
+    if for_study and hint:
+        notices.append(hint)
+    return replace(table, all_names=all_names, hint=hint)
 
 
-def _cells(series: pd.Series) -> np.ndarray | pa.ChunkedArray:
-    series = series.infer_objects()
-    if pd.api.types.is_numeric_dtype(series) and not pd.api.types.is_complex_dtype(series):
-        return series.to_numpy(dtype=float, na_value=np.nan)
-    pairs = zip(series, series.isna(), strict=True)
-    return pa.chunked_array([["" if gap else str(v).strip() for v, gap in pairs]], pa.string())
-
-
-def _without_summary_row(
-    columns: list[Column], places: Places, notices: list[str]
-) -> tuple[list[Column], Places]:
-    """A last row of totals would pass for one wild observation."""
-    if len(places.numbers) < 3:
-        return columns, places
-
-    def ends_in_its_sum(values: np.ndarray) -> bool:
-        return bool(values[-1] and np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-4))
-
-    label = next((c.text(-1) for c in columns if not c.readings.missing[-1]), "")
-    is_labelled = _SUMMARY_LABEL.fullmatch(label) and not any(
-        column.text(-2) == label for column in columns
-    )
-    sums = sum(any(ends_in_its_sum(c.readings.under(mark)) for mark in ".,") for c in columns)
-    if not is_labelled and sums < max(2, len(columns) / 2):
-        return columns, places
-    notices.append(f"Skipped {places.of(-1)}, which sums up the rows above it.")
-    shorter = [Column(c.name, c.cells[:-1], c.missing_words) for c in columns]
-    return shorter, Places(places.word, places.numbers[:-1])
-
-
-def _complete_rows(
-    values: np.ndarray, names: list[str], places: Places, may_drop: bool, notices: list[str]
-) -> tuple[np.ndarray, Places]:
-    missing = np.isnan(values)
-    if not missing.any():
-        return values, places
-    gaps = [
-        f"{names[j]!r} ({missing[:, j].sum()}, first on {places.of(int(missing[:, j].argmax()))})"
-        for j in np.flatnonzero(missing.any(axis=0))
-    ]
-    listed = ", ".join(gaps[:12]) + (f" and {len(gaps) - 12} more" if len(gaps) > 12 else "")
-    keep = ~missing.any(axis=1)
-    share = f"{(~keep).sum()} of {len(keep)} rows"
-    if not may_drop:
-        raise InputError(
-            f"Missing values in column {listed}. Pass --drop-missing to leave out those {share}, "
-            "or --exclude the columns."
+def _tabulate(
+    loaded: Loaded, options: ReadOptions, use: Use, keep_gaps: bool, notices: list[str]
+) -> Table:
+    roles, places = assign_roles(loaded.columns, options, use, notices), loaded.places
+    if not keep_gaps and not options.drop_missing:
+        _make_gaps_a_level(roles, use, notices)
+    data = _as_data(roles, loaded, options.decimal, notices)
+    gaps = {} if keep_gaps else dict(zip(roles.variables, data.gaps.T, strict=True))
+    if roles.group:
+        gaps[roles.group] = roles.group.category.isna()
+    cure = "or --exclude the columns"
+    if not keep_gaps and not use.for_study:
+        cure = f"--impute to keep them, {cure}"
+    keep = complete_rows(gaps, places, options.drop_missing, cure, notices)
+    if (blank := keep & data.gaps.all(axis=1)).any():
+        notices.append(f"Dropped {blank.sum()} of {len(keep)} rows, which hold no value at all.")
+        keep &= ~blank
+    if not keep.all():
+        data, places = (
+            _without_new_constants(data.take_rows(keep), roles, notices),
+            places.take(keep),
         )
-    if not keep.any():
-        raise InputError(f"Every row lacks a value in column {listed}. Use --exclude on some.")
-    notices.append(f"Dropped {share} for missing values in column {listed}.")
-    return values[keep], Places(places.word, places.numbers[keep])
+    data = check_data(data, categories=True, gaps=True)
+    refuse_rounded_relations(data)
+    _take_logarithms(data, options, places, notices)
+    frame = _as_frame(data, use, notices)
+    labels = {c.name: c.category[keep].remove_unused_categories() for c in roles.labels}
+    group = roles.group.name if roles.group else None
+    grouping, kept = pd.DataFrame(labels, frame.index), np.flatnonzero(keep)
+    return Table(frame, places, notices, [], roles.left_out, grouping, kept, group)
 
 
-def _take_logarithms(frame: pd.DataFrame, names: list[str], places: Places) -> None:
-    for name in names:
-        if (faulty := frame[name].to_numpy() <= 0).any():
-            row = int(faulty.argmax())
+def _make_gaps_a_level(roles: Roles, use: Use, notices: list[str]) -> None:
+    """Nobody asked for a column of words, so its blanks must not stop the analysis."""
+    for column in [c for c in roles.variables if c in roles.unasked]:
+        category = column.category
+        if column.declared is not None or not (count := category.isna().sum()):
+            continue
+        cure = "(see --drop-missing and --impute)"
+        if use.categories:
+            column.category = pd.Categorical(pd.Series(category, dtype=object).fillna(_GAP_LEVEL))
+            notices.append(f"The {count} gaps in {column.name!r} are a level of their own {cure}.")
+        else:
+            roles.variables.remove(column)
+            roles.left_out.append(LeftOut(column.name, "text", may_be_cause=True))
+            notices.append(f"Left out as text with gaps: {column.name!r} {cure}.")
+
+
+def _as_data(roles: Roles, loaded: Loaded, decimal: str | None, notices: list[str]) -> Data:
+    names = tuple(column.name for column in roles.variables)
+    numeric = [column for column in roles.variables if column not in roles.categories]
+    values = to_numbers(numeric, loaded.places, loaded.delimiter, decimal, notices)
+    frame = pd.DataFrame(values, copy=False)
+    for position, column in enumerate(roles.variables):
+        if column in roles.categories:
+            frame.insert(position, column.name, column.category, allow_duplicates=True)
+    return Data.from_table(frame.set_axis(names, axis=1))
+
+
+def _without_new_constants(data: Data, roles: Roles, notices: list[str]) -> Data:
+    """A question that only some were asked leaves only those, and says nothing among them."""
+    constant = constant_columns(data.values)
+    if len(data.values) < MIN_ROWS or not constant.any():
+        return data
+    names = [data.names[j] for j in np.flatnonzero(constant)]
+    cause = f"Dropping the rows with gaps made {quoted(names)} constant"
+    cure = "--exclude the columns that have the gaps"
+    if (~constant).sum() < 2:
+        raise InputError(f"{cause}, and too few columns remain. Instead, {cure}.")
+    notices.append(
+        f"{cause}, so the graph is without it and holds for those rows alone. Or {cure}."
+    )
+    roles.left_out += [LeftOut(str(name), "constant") for name in names]
+    return data.take_columns(np.flatnonzero(~constant))
+
+
+def _take_logarithms(data: Data, options: ReadOptions, places: Places, notices: list[str]) -> None:
+    names = [str(name) for name in data.names]
+    logged = [name for name, levels in zip(names, data.levels, strict=True) if not levels]
+    if not options.log:
+        numeric, logged = logged, match_names("--log-columns", options.log_columns, names)
+        if categories := [name for name in logged if name not in numeric]:
+            raise InputError(f"--log-columns: {quoted(categories)} is a category. Take it out.")
+    positions = [names.index(name) for name in logged]
+    for name, column in zip(logged, data.values.T[positions], strict=True):
+        if (column <= 0).any():
+            row = int((column <= 0).argmax())
             raise InputError(
-                f"--log needs positive values, and column {name!r} has {frame[name].iloc[row]:g} "
+                f"--log needs positive values, and column {name!r} has {column[row]:g} "
                 f"on {places.of(row)}. Name the positive columns with --log-columns."
             )
-    frame[names] = np.log(frame[names])
+    if logged:
+        data.values[:, positions] = np.log(data.values[:, positions])
+        notices.append(f"Took natural logarithms of {quoted(logged)}; weights are in those units.")
 
 
-def _rounding_shares(values: np.ndarray) -> np.ndarray:
-    """The variance that rounding to decimals or to significant digits adds, as a share."""
-    sample = values[:_ROWS_FOR_ROUNDING]
-    added = np.zeros(values.shape[1])
-    with np.errstate(all="ignore"):
-        leading = 10 ** np.floor(np.log10(np.where(sample == 0, 1e-300, np.abs(sample))))
-        for unit in (np.ones_like(sample), leading):
-            for digits in range(10):
-                steps = sample / unit * 10**digits
-                fits = (np.abs(steps - steps.round()) < 1e-5).all(axis=0)
-                added = np.maximum(added, fits * (unit**2).mean(axis=0) / 100**digits / 12)
-        return np.nan_to_num(added / values.var(axis=0))
+def _as_frame(data: Data, use: Use, notices: list[str]) -> pd.DataFrame:
+    for name, levels in zip(data.names, data.levels, strict=True):
+        if levels:
+            form = "a category with the levels" if use.categories else "0, 1, ... for"
+            form = "0 and 1 for" if len(levels) == 2 and not use.categories else form
+            notices.append(f"Read {name!r} as {form} {quoted(levels, most=6)}.")
+    return (
+        data.to_frame() if use.categories else pd.DataFrame(data.values, columns=list(data.names))
+    )

@@ -2,82 +2,121 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from marcedes import Graph
 from marcedes._errors import InputError, quoted, suggestion
 from marcedes_experiments._examples import locate
+from marcedes_experiments._reading import tetrad
+from marcedes_experiments._reading.files import ZIP, read_file
+from marcedes_experiments._reading.loading import read_rows
 from marcedes_experiments._reading.numerals import is_number, read_numbers
 from marcedes_experiments._reading.options import ReadOptions
-from marcedes_experiments._reading.rows import Row, read_bytes, read_rows
+from marcedes_experiments._reading.rows import Row, decode
 from marcedes_experiments._text import from_spreadsheet, single_spaced
 
 _END_NAMES = (("cause", "effect"), ("from", "to"), ("source", "target"), ("parent", "child"))
 _FORMS = "Give it the columns cause,effect (and weight), or make it a matrix with names."
-_Edge = tuple[int, str, str, str]  # line, cause, effect, weight
+
+
+class _Edge(NamedTuple):
+    line: int
+    cause: str
+    effect: str
+    kind: str = ""
+    weight: str = ""
+
+
+def read_graph(
+    source: str | Path, names: list[str], all_names: Sequence[str], notices: list[str]
+) -> Graph:
+    """The graph over `names`. Edges of the other columns in `all_names` are skipped."""
+    path = locate(source, "truth")
+    edges = _read_edges(path, [*names, *all_names])
+    position, known, left_out = {name: j for j, name in enumerate(names)}, {*all_names}, set()
+    matrix, bidirected = np.zeros((2, len(names), len(names)))
+    for (line, cause, effect, kind, text), weight in zip(edges, _weights(edges), strict=True):
+        where = f"Line {line} of the true graph {path}"
+        for name in (cause, effect):
+            if name not in position and name not in known:
+                hint = suggestion(name, names)
+                raise InputError(f"{where} names {name!r}, which is not a column. {hint}")
+        if text and not np.isfinite(weight):
+            raise InputError(f"{where} has the weight {text!r}. Write a number.")
+        if weight == 0 and kind != "bidirected":
+            continue
+        if unused := {cause, effect} - position.keys():
+            left_out |= unused
+        elif kind not in ("", "directed", "bidirected"):
+            raise InputError(
+                f"{where} links {cause!r} and {effect!r} by an edge that is {kind}. "
+                "A true edge is directed or bidirected: give it a direction."
+            )
+        elif kind == "bidirected" and cause != effect:
+            bidirected[position[cause], position[effect]] = 1
+        elif cause == effect or matrix[position[effect], position[cause]]:
+            raise InputError(f"{where} links {cause!r} and {effect!r} both ways. Keep one.")
+        else:
+            matrix[position[cause], position[effect]] = weight
+    if left_out:
+        notices.append(f"The true edges of {quoted(sorted(left_out))} are not scored.")
+    weighted = not np.isin(np.nan_to_num(matrix), (0, 1)).all()
+    return Graph(
+        matrix != 0, names=names, bidirected=bidirected, weights=matrix if weighted else None
+    )
 
 
 def read_truth(
     source: str | Path, names: list[str], all_names: Sequence[str], notices: list[str]
 ) -> tuple[np.ndarray, bool]:
     """The matrix over `names`, and whether it holds weights."""
-    path = locate(source, "truth")
+    graph = read_graph(source, names, all_names, notices)
+    return graph.to_matrix(), graph.weights is not None
+
+
+def _weights(edges: list[_Edge]) -> np.ndarray:
+    texts = [edge.weight for edge in edges]
+    readings = read_numbers(pa.chunked_array([texts], pa.string()), [])
+    votes = readings.votes()
+    has_comma = votes[","] > 0 or (not votes["."] and any("," in text for text in texts))
+    return readings.under("," if has_comma else ".")
+
+
+def _read_edges(path: Path, names: Sequence[str]) -> list[_Edge]:
+    content = read_file(path)
+    if not content.startswith(ZIP) and tetrad.is_graph(text := decode(content, None, [])):
+        return [_Edge(*edge) for edge in tetrad.parse_graph(text, names, path)]
     rows = [
         (line, [single_spaced(from_spreadsheet(cell)) for cell in cells])
-        for line, cells in read_rows(read_bytes(path), ReadOptions(), []).rows
+        for line, cells in read_rows(content, ReadOptions(), []).rows
         if "".join(cells).strip()
     ]
     if not rows:
         raise InputError(f"The true graph {path} is empty. {_FORMS}")
-    edges = _edges(rows, all_names, path)
-    readings = read_numbers(pa.chunked_array([[edge[3] for edge in edges]], pa.string()), [])
-    votes = readings.votes()
-    has_comma = votes[","] > 0 or (not votes["."] and any("," in edge[3] for edge in edges))
-    position, left_out = {name: j for j, name in enumerate(names)}, set()
-    truth, weights = np.zeros((len(names), len(names))), readings.under("," if has_comma else ".")
-    for (line, cause, effect, text), weight in zip(edges, weights, strict=True):
-        where = f"Line {line} of the true graph {path}"
-        for name in (cause, effect):
-            if name not in position and name not in all_names:
-                hint = suggestion(name, names)
-                raise InputError(f"{where} names {name!r}, which is not a column. {hint}")
-        if not np.isfinite(weight):
-            raise InputError(f"{where} has the weight {text!r}. Write a number.")
-        if not weight:
-            continue
-        if unused := {cause, effect} - position.keys():
-            left_out |= unused
-        elif cause == effect or truth[position[effect], position[cause]]:
-            raise InputError(f"{where} links {cause!r} and {effect!r} both ways. Keep one.")
-        else:
-            truth[position[cause], position[effect]] = weight
-    if left_out:
-        notices.append(f"The true edges of {quoted(sorted(left_out))} are not scored.")
-    return truth, not np.isin(truth, (0, 1)).all()
-
-
-def _edges(rows: list[Row], names: Sequence[str], path: Path) -> list[_Edge]:
     header = rows[0][1]
     titles = [cell.lower() for cell in header]
     for ends in _END_NAMES:
         if set(ends) <= set(titles):
-            wanted = [titles.index(title) for title in (*ends, "weight") if title in titles]
-            return [_edge(row, wanted) for row in rows[1:]]
+            places = [titles.index(t) if t in titles else None for t in (*ends, "kind", "weight")]
+            edges = [_edge(row, places) for row in rows[1:]]
+            # A column called kind may mean something else, such as activation or inhibition.
+            return [e if e.kind.endswith("directed") else e._replace(kind="") for e in edges]
     if len(rows) > 1 and len(rows[1][1]) > 2 and all(map(is_number, rows[1][1][1:])):
         effects = header[1 - len(rows) :]
         if all(len(cells) == len(rows) for _, cells in rows[1:]) and effects[0] != header[0]:
             return [
-                (line, cells[0], effect, weight)
+                _Edge(line, cells[0], effect, weight=weight or "(blank)")
                 for line, cells in rows[1:]
                 for effect, weight in zip(effects, cells[1:], strict=False)
             ]
     if len(header) in (2, 3) and set(header[:2]) <= set(names):
-        return [_edge(row, list(range(len(header)))) for row in rows]
+        return [_edge(row, [0, 1, None, 2 if len(header) == 3 else None]) for row in rows]
     raise InputError(f"The true graph {path} cannot be read. {_FORMS}")
 
 
-def _edge(row: Row, wanted: list[int]) -> _Edge:
+def _edge(row: Row, places: list[int | None]) -> _Edge:
     line, cells = row
-    cause, effect, *weight = (cells[j] if j < len(cells) else "" for j in wanted)
-    return line, cause, effect, weight[0] if weight else "1"
+    return _Edge(line, *("" if j is None or j >= len(cells) else cells[j] for j in places))

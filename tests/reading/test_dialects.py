@@ -8,8 +8,6 @@ from hypothesis import strategies as st
 
 from marcedes import InputError
 from marcedes_experiments._reading import options
-from marcedes_experiments._reading.options import ReadOptions
-from marcedes_experiments._reading.table import read_table
 from tests.helpers import chain_table
 
 CLEAN = (chain_table(40) * [1, 1000, 1]).round(2).set_axis(["größe", "b", "c"], axis=1)
@@ -39,17 +37,6 @@ def with_cell(line, column, text):
     cells = [row.rstrip("\n").split(",") for row in LINES]
     cells[line - 1][column] = text
     return "".join(",".join(row) + "\n" for row in cells)
-
-
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("reading") / "table"
-
-    def read(content, **flags):
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_table(path, ReadOptions(**flags))
-
-    return read
 
 
 SAME_TABLE = {
@@ -100,7 +87,7 @@ SAME_TABLE = {
     "r's write.table": csv(index=True, index_label=False, sep=" "),
     "identifiers": csv(CLEAN.assign(patient_id=np.arange(40) ** 2, case=range(5, 45))),
     "dates": csv(CLEAN.assign(day=pd.date_range("2024-01-01", periods=40), on=20240105)),
-    "text": csv(CLEAN.assign(note=["a; b, c", "two\nlines"] * 20)),
+    "text": csv(CLEAN.assign(note=[f"a; b, c\nline {i}" for i in range(40)])),
     "xlsx": workbook(),
     "xlsx with an offset and an index": workbook(startrow=3, startcol=1, index=True),
     "parquet": CLEAN.assign(day=pd.Timestamp("2024-01-01")).to_parquet(),
@@ -130,7 +117,9 @@ def test_pandas_default_names_are_not_data(read):
 
 
 def test_left_out_columns_are_announced_and_can_be_chosen(read):
-    content = csv(CLEAN.assign(year=range(1980, 2020), town="Ulm", day="2024-01-05"))
+    content = csv(
+        CLEAN.assign(year=range(1980, 2020), town=[f"T{i}" for i in range(40)], day="2024-01-05")
+    )
     notices = " ".join(read(content).notices)
     assert all(part in notices for part in ("identifiers: 'year'", "text: 'town'", "dates: 'day'"))
     assert list(read(content, columns=["b,year"]).frame) == ["b", "year"]
@@ -198,7 +187,7 @@ def test_faults_are_reported_with_their_place(read, content, words):
         read(content)
 
 
-@pytest.mark.parametrize("word", ["", "NA", "NaN", "#N/A"])
+@pytest.mark.parametrize("word", ["", "NA", "NaN", "#N/A", "*", "?"])
 @pytest.mark.parametrize(("line", "column"), [(2, 0), (5, 2), (41, 0)])
 def test_missing_values(read, word, line, column):
     content = with_cell(line, column, word)
@@ -207,7 +196,7 @@ def test_missing_values(read, word, line, column):
     np.testing.assert_array_equal(read(content, drop_missing=True).frame, CLEAN.drop(line - 2))
 
 
-@pytest.mark.parametrize(("cell", "word"), [("?", "?"), ("-9999.0", "-9999")])
+@pytest.mark.parametrize(("cell", "word"), [("n.d.", "n.d."), ("-9999.0", "-9999")])
 def test_a_users_own_code_for_a_gap(read, cell, word):
     assert len(read(with_cell(5, 1, cell), missing=[word], drop_missing=True).frame) == 39
 

@@ -1,0 +1,71 @@
+"""Any source of a table, as columns of cells."""
+
+import os
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from marcedes._errors import InputError
+from marcedes._toolkit import as_frame
+from marcedes_experiments._examples import locate
+from marcedes_experiments._reading.columns import Column, Places
+from marcedes_experiments._reading.files import ZIP, read_file
+from marcedes_experiments._reading.layout import find_table
+from marcedes_experiments._reading.options import ReadOptions, check_size
+from marcedes_experiments._reading.rows import Rows, text_rows
+from marcedes_experiments._reading.typed_files import read_typed
+from marcedes_experiments._reading.workbook import workbook_rows
+from marcedes_experiments._text import single_spaced
+
+
+class Loaded(NamedTuple):
+    columns: list[Column]
+    places: Places
+    delimiter: str | None
+
+
+def load(source: Any, options: ReadOptions, notices: list[str]) -> Loaded:
+    words = list(options.missing)
+    if isinstance(source, str | os.PathLike):
+        content = read_file(locate(os.fspath(source)))
+        if (source := read_typed(content, notices)) is None:
+            rows = read_rows(content, options, notices)
+            grid = find_table(rows, options.header_line, notices)
+            columns = [Column(*pair, words) for pair in zip(grid.names, grid.columns, strict=True)]
+            return Loaded(columns, Places("line", grid.lines), rows.delimiter)
+    frame = as_frame(source)
+    check_size(rows=len(frame), columns=frame.shape[1])
+    columns = [_column(name, series, words) for name, series in frame.items()]
+    taken = {column.name for column in columns}
+    indexes = [index for index in _index_columns(frame.index, words) if index.name not in taken]
+    return Loaded(indexes + columns, Places("row", np.arange(1, len(frame) + 1)), None)
+
+
+def read_rows(content: bytes, options: ReadOptions, notices: list[str]) -> Rows:
+    if content.startswith(ZIP):
+        return Rows(workbook_rows(content, options.sheet, notices), None)
+    if options.sheet is not None:
+        raise InputError("--sheet applies to xlsx workbooks alone. Remove it.")
+    return text_rows(content, options, notices)
+
+
+def _index_columns(index: pd.Index, words: list[str]) -> list[Column]:
+    """A frame's index, unless it merely numbers the rows."""
+    levels = [index.get_level_values(position) for position in range(index.nlevels)]
+    return [
+        replace(_column(level.name or "index", level.to_series(), words), is_index=True)
+        for level in levels
+        if level.name is not None or not pd.api.types.is_integer_dtype(level)
+    ]
+
+
+def _column(name: object, series: pd.Series, words: list[str]) -> Column:
+    series = series.infer_objects()
+    declared = series.dtype if isinstance(series.dtype, pd.CategoricalDtype) else None
+    if pd.api.types.is_numeric_dtype(series) and not pd.api.types.is_complex_dtype(series):
+        return Column(single_spaced(name), series.to_numpy(dtype=float, na_value=np.nan), words)
+    texts = ["" if gap else str(v).strip() for v, gap in zip(series, series.isna(), strict=True)]
+    return Column(single_spaced(name), pa.chunked_array([texts], pa.string()), words, declared)

@@ -1,0 +1,209 @@
+"""Decide what each column is: a number, a category, or left out for a reason."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from marcedes._errors import InputError, quoted
+from marcedes._toolkit import constant_columns
+from marcedes_experiments._reading.columns import Column
+from marcedes_experiments._reading.labels import (
+    INDEX_NAME,
+    looks_like_serial_numbers,
+    number_label_kind,
+    text_label_kind,
+)
+from marcedes_experiments._reading.numerals import UNCALCULATED
+from marcedes_experiments._reading.options import ReadOptions, match_names
+
+FORMULA_CURE = "open the workbook in a spreadsheet program and save it"
+_NUMBER, _CATEGORY = "number", "category"
+_FORMULAS, _COPY = "formulas with no stored value", "another column in words"
+_LABELS = ("text", "dates", "identifiers", "the row index")
+_CURES = {
+    _FORMULAS: FORMULA_CURE,
+    "text": "see --categorical",
+    **dict.fromkeys(_LABELS[1:], "see --columns"),
+}
+_FEW_LEVELS, _ROWS_FOR_A_LEVEL, _MOST_LEVELS = 20, 5, 200
+
+
+class LeftOut(NamedTuple):
+    name: str
+    reason: str
+    may_be_cause: bool = False  # it may drive the other columns, and the user has not judged it
+
+
+class Use(NamedTuple):
+    """What the caller will do with the table; `read_table` explains each field."""
+
+    categories: bool
+    group: str | None
+    for_study: bool
+
+
+@dataclass
+class Roles:
+    variables: list[Column] = field(default_factory=list)
+    categories: set[Column] = field(default_factory=set)  # among the variables
+    unasked: set[Column] = field(default_factory=set)  # the categories that no flag names
+    left_out: list[LeftOut] = field(default_factory=list)
+    labels: list[Column] = field(default_factory=list)  # left out, but they can group the rows
+    group: Column | None = None
+
+
+def name_columns(columns: list[Column], notices: list[str]) -> list[Column]:
+    """Drop the blank columns, mark a saved index, and give every column a name."""
+    columns = [c for c in columns if c.name or not c.readings.missing.all()]
+    for position, column in enumerate(columns):
+        column.is_index |= position == 0 and bool(INDEX_NAME.fullmatch(column.name))
+        if not column.name:
+            column.name = f"x{position}"
+            if position:
+                notices.append(f"Column {position + 1} has no name, so it is {column.name!r}.")
+    return columns
+
+
+def assign_roles(
+    columns: list[Column], options: ReadOptions, use: Use, notices: list[str]
+) -> Roles:
+    names = [column.name for column in columns]
+    excluded = match_names("--exclude", options.exclude, names)
+    wanted = match_names("--columns", options.columns, names)
+    marked = match_names("--categorical", options.categorical, names)
+    groups = match_names("--within", [] if use.group is None else [use.group], names)
+    if len(groups) > 1:
+        raise InputError(f"--within takes one column, not {quoted(groups)}.")
+    rank = {name: position for position, name in enumerate(wanted)}
+    roles = Roles()
+    for column in sorted(columns, key=lambda column: rank.get(column.name, 0)):
+        if column.name in groups:
+            roles.group = column
+            roles.left_out.append(LeftOut(column.name, "the group"))
+            roles.labels.append(column)
+        elif column.name in excluded or (wanted and column.name not in rank):
+            roles.left_out.append(LeftOut(column.name, "excluded"))
+            if _role(column, use, is_named=False) in _LABELS:
+                roles.labels.append(column)
+        elif column.name in marked:
+            _check_levels(column, use)
+            _assign(roles, column, _CATEGORY)
+        else:
+            role = _role(column, use, is_named=bool(wanted))
+            if wanted and role not in (_NUMBER, _CATEGORY):
+                raise InputError(
+                    f"Column {column.name!r} is {role}. Take it out of --columns"
+                    f"{', or name it in --categorical too' * (role == 'text')}."
+                )
+            _assign(roles, column, role)
+    roles.unasked = {c for c in roles.categories if c.name not in marked + wanted}
+    if roles.unasked:
+        _leave_out_copies(roles)
+    _announce(roles, notices)
+    return roles
+
+
+def _role(column: Column, use: Use, is_named: bool) -> str:
+    """A number or a category, or else the reason to leave the column out."""
+    if column.readings.missing.all():
+        return _FORMULAS if column.matches(f"^{UNCALCULATED}$").any() else "empty"
+    if column.is_index and not is_named:
+        return "the row index"
+    if column.is_text or (use.for_study and _is_mostly_words_or_stars(column)):
+        kind = text_label_kind(column)
+        if (kind == "dates" or not is_named) and kind:
+            return kind
+        if len(column.category.categories) == 1:
+            return "constant"
+        return _CATEGORY if _is_category(column, use) else "text"
+    if not is_named:
+        if kind := number_label_kind(column):
+            return kind
+        if not use.for_study and looks_like_serial_numbers(column):
+            return "identifiers"
+    if column.declared is not None and use.categories and _is_category(column, use):
+        return _CATEGORY
+    readings = column.readings
+    numbers = np.fmax(readings.point, readings.comma)[:, None]
+    is_constant = readings.numeric_share() == 1 and constant_columns(numbers)[0]
+    return "constant" if is_constant and not np.isinf(numbers).any() else _NUMBER
+
+
+def _is_mostly_words_or_stars(column: Column) -> bool:
+    """Studies have always left such a column out, and their data may not change."""
+    stars = column.matches(r"^[*?]$").sum() * (not {"*", "?"} & {*column.missing_words})
+    filled = (~column.readings.missing).sum()
+    return bool(2 * column.readings.numeric_share() * filled < filled + stars - 0.5)
+
+
+def _is_category(column: Column, use: Use) -> bool:
+    if use.for_study:
+        return False
+    category = column.category
+    levels, filled = len(category.categories), int(category.notna().sum())
+    if not use.categories and levels > 2 and not category.ordered:
+        return False
+    # A column of remarks has few levels too, but is mostly blank.
+    is_few = levels == 2 or 2 < levels <= min(_FEW_LEVELS, filled / _ROWS_FOR_A_LEVEL)
+    return is_few and 2 * filled >= len(category)
+
+
+def _check_levels(column: Column, use: Use) -> None:
+    levels = len(column.category.categories)
+    problem = f"--categorical: column {column.name!r} has {levels} levels"
+    if levels > (most := min(_MOST_LEVELS, max(2, len(column.category) // 2))):
+        raise InputError(f"{problem}, and this table allows {most}. Merge some, or leave it out.")
+    if levels > 2 and not use.categories and not column.category.ordered:
+        raise InputError(
+            f"{problem}, and the method takes numbers alone. Choose a --method that takes "
+            "categories, or --exclude the column."
+        )
+
+
+def _assign(roles: Roles, column: Column, role: str) -> None:
+    if role == _CATEGORY:
+        roles.categories.add(column)
+    if role in (_NUMBER, _CATEGORY):
+        roles.variables.append(column)
+        return
+    may_be_cause = False
+    if role == "text":  # free text and names never repeat, and hold no numbers
+        repeats = 2 * len(column.category.categories) <= column.category.notna().sum()
+        may_be_cause = bool(repeats or column.readings.numeric_share() > 0.1)
+    roles.left_out.append(LeftOut(column.name, role, may_be_cause))
+    if role in _LABELS:
+        roles.labels.append(column)
+
+
+def _leave_out_copies(roles: Roles) -> None:
+    """Tables often hold a code and its label side by side. They are one variable."""
+    patterns = set()
+    for column in sorted(roles.variables, key=roles.unasked.__contains__):
+        cells = column.category if column in roles.categories else column.readings.point
+        codes = pd.factorize(cells)[0]
+        if column in roles.unasked and codes.tobytes() in patterns:
+            roles.variables.remove(column)
+            roles.categories.remove(column)
+            roles.left_out.append(LeftOut(column.name, _COPY))
+        elif codes.max() < _FEW_LEVELS:
+            patterns.add(codes.tobytes())
+
+
+def _announce(roles: Roles, notices: list[str]) -> None:
+    by_reason: dict[str, list[str]] = {}
+    for name, reason, _ in roles.left_out:
+        if reason not in ("excluded", "the group"):
+            by_reason.setdefault(reason, []).append(name)
+    clauses = [
+        f"{reason}: {quoted(names)}" + (f" ({_CURES[reason]})" if reason in _CURES else "")
+        for reason, names in by_reason.items()
+    ]
+    notices += [f"Left out as {clause}." for clause in clauses]
+    if len(roles.variables) < 2:
+        raise InputError(
+            f"A graph needs at least 2 numeric columns or categories, and the table has "
+            f"{'; '.join([str(len(roles.variables)), *clauses])}. "
+            "Check --columns, --exclude and --delimiter."
+        )
