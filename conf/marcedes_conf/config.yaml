@@ -54,8 +54,12 @@ warped: 0
 rounded: 0
 paired: false
 data:
+  name: null
   table: null
   truth: null
+  forbidden: null
+  context: null
+  rows: null
 scenarios: {}
 
 reference: null

@@ -11,9 +11,15 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from marcedes._errors import InputError
-from marcedes_experiments._cli import discover, methods, report, study
+from marcedes_experiments._cli import datasets, discover, methods, report, study
 
-_COMMANDS = {"study": study, "report": report, "discover": discover, "methods": methods}
+_COMMANDS = {
+    "study": study,
+    "report": report,
+    "discover": discover,
+    "methods": methods,
+    "datasets": datasets,
+}
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 
 

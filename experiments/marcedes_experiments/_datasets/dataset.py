@@ -28,7 +28,11 @@ class DataSet:
         parts = [part.to_frame() for part in (self.data, self.context) if part is not None]
         return pd.concat(parts, axis=1)
 
-    def take_rows(self, rows: np.ndarray) -> "DataSet":
+    def subsample(self, n: int, rng: np.random.Generator) -> "DataSet":
+        """At most n rows, in their order. Under one seed, a smaller sample lies in a larger."""
+        if n >= len(self.data.values):
+            return self
+        rows = np.sort(rng.permutation(len(self.data.values))[:n])
         context = None if self.context is None else self.context.take_rows(rows)
         return replace(self, data=self.data.take_rows(rows), context=context)
 

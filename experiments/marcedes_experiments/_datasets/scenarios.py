@@ -12,13 +12,13 @@ import numpy as np
 
 from marcedes._errors import InputError, suggestion
 from marcedes._toolkit import MIN_ROWS, check_flag, check_number
+from marcedes_experiments._datasets.catalogue import real_source
 from marcedes_experiments._datasets.dataset import DataSet
 from marcedes_experiments._datasets.generated import Generated
 from marcedes_experiments._datasets.seeds import canonical, digest
 from marcedes_experiments._datasets.simulated import Simulation
 from marcedes_experiments._datasets.simulation.model import MODEL_KEYS, build_model
 from marcedes_experiments._datasets.source import Code, Resolver, Source
-from marcedes_experiments._datasets.tables import build_table
 
 MAX_ROWS, MAX_COLUMNS, MAX_CELLS = 10_000_000, 5_000, 200_000_000
 SCENARIO_KEYS = ("n", "p", *MODEL_KEYS, "data", "paired")
@@ -115,10 +115,14 @@ def _expand(name: str, config: Mapping[str, Any], resolve: Resolver) -> list[Sce
         )
     source: Source
     if data and "_target_" not in data:
-        source, sizes = build_table(data)
+        asked = data.pop("rows", None)
+        source = real = real_source(data)
+        most, p = real.shape
+        rows = [most] if asked is None else _sizes("data.rows", asked, MIN_ROWS, most)
+        columns = [p]
     else:
-        rows = _sizes(config, "n", MIN_ROWS, MAX_ROWS)
-        columns = _sizes(config, "p", 2, MAX_COLUMNS)
+        rows = _sizes("n", config["n"], MIN_ROWS, MAX_ROWS)
+        columns = _sizes("p", config["p"], 2, MAX_COLUMNS)
         if data:
             source = Generated(resolve("data", data, ("n", "p", "rng")))
         else:
@@ -126,12 +130,12 @@ def _expand(name: str, config: Mapping[str, Any], resolve: Resolver) -> list[Sce
             columns = source.possible_sizes(columns)
         if max(rows) * max(columns) > MAX_CELLS:
             raise InputError(f"n times p may be {MAX_CELLS:,} at most. Lower n or p.")
-        sizes = list(product(rows, columns))
-    return [Scenario(name or source.label, n, p, source, paired) for n, p in sizes]
+    label = name or source.label
+    return [Scenario(label, n, p, source, paired) for n, p in product(rows, columns)]
 
 
-def _sizes(config: Mapping[str, Any], key: str, low: int, high: int) -> list[int]:
-    values = config[key] if isinstance(config[key], list) and config[key] else [config[key]]
+def _sizes(key: str, given: Any, low: int, high: int) -> list[int]:
+    values = given if isinstance(given, list) and given else [given]
     for value in values:
         check_number(key, value, low, high, whole=True)
     return sorted({int(value) for value in values})

@@ -36,14 +36,11 @@ def read_graph(
     """The graph over `names`. Edges of the other columns in `all_names` are skipped."""
     path = locate(source, "truth")
     edges = _read_edges(path, [*names, *all_names])
-    position, known, left_out = {name: j for j, name in enumerate(names)}, {*all_names}, set()
+    _require_columns(edges, names, all_names, f"the true graph {path}")
+    position, left_out = {name: j for j, name in enumerate(names)}, set()
     matrix, bidirected = np.zeros((2, len(names), len(names)))
     for (line, cause, effect, kind, text), weight in zip(edges, _weights(edges), strict=True):
         where = f"Line {line} of the true graph {path}"
-        for name in (cause, effect):
-            if name not in position and name not in known:
-                hint = suggestion(name, names)
-                raise InputError(f"{where} names {name!r}, which is not a column. {hint}")
         if text and not np.isfinite(weight):
             raise InputError(f"{where} has the weight {text!r}. Write a number.")
         if weight == 0 and kind != "bidirected":
@@ -75,6 +72,36 @@ def read_truth(
     """The matrix over `names`, and whether it holds weights."""
     graph = read_graph(source, names, all_names, notices)
     return graph.to_matrix(), graph.weights is not None
+
+
+def read_forbidden(
+    source: str | Path, names: list[str], all_names: Sequence[str], notices: list[str]
+) -> np.ndarray:
+    """The arrows among `names` that a file rules out. It may list a pair both ways."""
+    path = Path(source).expanduser()
+    edges = _read_edges(path, [*names, *all_names])
+    _require_columns(edges, names, all_names, str(path))
+    position = {name: j for j, name in enumerate(names)}
+    forbidden = np.zeros((len(names), len(names)), dtype=bool)
+    for edge, weight in zip(edges, _weights(edges), strict=True):
+        if weight != 0 and edge.cause in position and edge.effect in position:
+            forbidden[position[edge.cause], position[edge.effect]] = edge.cause != edge.effect
+    if not (forbidden & ~forbidden.T).any():
+        notices.append(f"{path} leaves no pair with just one direction, so nothing is scored.")
+    return forbidden
+
+
+def _require_columns(
+    edges: list[_Edge], names: list[str], all_names: Sequence[str], file: str
+) -> None:
+    known = {*names, *all_names}
+    for edge in edges:
+        for name in (edge.cause, edge.effect):
+            if name not in known:
+                raise InputError(
+                    f"Line {edge.line} of {file} names {name!r}, which is not a column. "
+                    f"{suggestion(name, names)}"
+                )
 
 
 def _weights(edges: list[_Edge]) -> np.ndarray:

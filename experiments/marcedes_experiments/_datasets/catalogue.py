@@ -1,0 +1,81 @@
+"""The real data sets that ship with the package, each with its credit."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from marcedes import Graph
+from marcedes._errors import InputError, suggestion
+from marcedes._toolkit import check_number
+from marcedes_experiments._datasets.pairs import PAIRS, Pairs, load_pairs, one_pair
+from marcedes_experiments._datasets.tables import Table, read_source
+from marcedes_experiments._examples import DATA, shipped
+
+
+@cache
+def catalogue() -> dict[str, dict[str, str]]:
+    return yaml.safe_load((DATA / "catalogue.yaml").read_text(encoding="utf-8"))
+
+
+def entry(name: Any) -> dict[str, str]:
+    if not isinstance(name, str) or name not in catalogue():
+        raise InputError(f"Unknown data set {name!r}. {suggestion(name, catalogue())}")
+    return catalogue()[name]
+
+
+def real_source(node: Mapping[str, Any]) -> Table | Pairs:
+    """The set that the config's `data` keys name: the catalogue's, or a user's table."""
+    given = dict(node)
+    name = given.pop("name", None)
+    if name is None:
+        return read_source(given)
+    context = entry(name).get("context")
+    if "table" in given:
+        raise InputError("data.name and data.table each give a table. Drop one of them.")
+    if name == PAIRS:
+        for key in given:
+            raise InputError(f"data.{key} does not apply to {PAIRS}. Remove it.")
+        return Pairs()
+    own = {"table": shipped(name, "data"), "truth": shipped(name, "truth")}
+    return read_source(own | ({"context": context} if context else {}) | given, name)
+
+
+def load_dataset(name: str, *, pair: int | None = None) -> tuple[pd.DataFrame, Graph]:
+    """Load a real data set that ships with marcedes, and its accepted graph.
+
+    Parameters
+    ----------
+    name : {"sachs_obs", "sachs", "tuebingen"}
+        ``marcedes datasets`` describes them.
+    pair : int, optional
+        For "tuebingen", which pair: 0 to 98. The cause is the first column.
+
+    Returns
+    -------
+    data : DataFrame
+        Its ``attrs`` hold the set's ``credit``, ``source`` and ``licence``, how far to
+        ``trust`` the graph, and the name of any ``context`` column.
+    truth : Graph
+        Over every column but the context.
+
+    Examples
+    --------
+    >>> data, truth = load_dataset("sachs")
+    >>> data.shape, data.attrs["context"], truth
+    ((7466, 12), 'condition', <Graph of 11 variables; edges: 17 directed>)
+    """
+    about, source = entry(name), real_source({"name": name})
+    if isinstance(source, Pairs):
+        check_number("pair", pair, 0, len(load_pairs()) - 1, whole=True)
+        dataset = one_pair(pair or 0)
+    elif pair is None:
+        dataset = source.whole
+    else:
+        raise InputError(f"{name} is one table. Leave pair out.")
+    frame = dataset.to_frame()
+    frame.attrs.update(about.items())
+    assert dataset.truth is not None
+    return frame, dataset.truth
