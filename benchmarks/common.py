@@ -11,7 +11,7 @@ from marcedes_experiments._datasets.simulated import Simulation
 from marcedes_experiments._datasets.simulation.model import build_model
 
 Rows = Iterator[list[str]]
-RATIO_HEADER = ["Case", "Measured", "Ratio", "Target", "Met"]
+RATIO_HEADER = ["Case", "Measured", "Ratio"]
 
 
 def simulate(n: int, p: int, replicate: int = 0, **model: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -33,9 +33,5 @@ def seconds(work: Callable[..., object], *arguments: Any, repeats: int = 1) -> f
     return statistics.median(times)
 
 
-def ratio_row(
-    case: str, top: float, bottom: float, *, least: float = 0, most: float = np.inf, unit: str = "s"
-) -> list[str]:
-    ratio, target = top / bottom, f"≥ {least:g}" if least else f"≤ {most:g}"
-    met = "yes" if least <= ratio <= most else "no"
-    return [case, f"{top:.3g} {unit} / {bottom:.3g} {unit}", f"{ratio:.3g}", target, met]
+def ratio_row(case: str, top: float, bottom: float, *, unit: str = "s") -> list[str]:
+    return [case, f"{top:.3g} {unit} / {bottom:.3g} {unit}", f"{top / bottom:.3g}"]

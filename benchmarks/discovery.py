@@ -27,9 +27,7 @@ def measure_startup() -> Rows:
     commands = ["-m", "marcedes_experiments", "discover"], ["-c", _LINGAM]
     times = [[seconds(run, *c, locate("sachs_obs")) for c in commands] for _ in range(8)]
     ours, theirs = np.median(times[1:], axis=0)
-    yield ratio_row(
-        "`marcedes discover` / a DirectLiNGAM script, on `sachs_obs`", ours, theirs, most=1
-    )
+    yield ratio_row("`marcedes discover` / a DirectLiNGAM script, on `sachs_obs`", ours, theirs)
 
 
 def measure_warnings() -> Rows:

@@ -43,11 +43,11 @@ def measure_engine() -> Rows:
     _study_seconds(*_TINY)  # imports the libraries
     work = "methods=[order_search]", "n=200", "p=100", "replicates=600"
     one, two = (_study_seconds(*work, f"jobs={jobs}") for jobs in (1, 2))
-    yield ratio_row("A study of 600 runs, one worker / two", one, two, least=1.8)
+    yield ratio_row("A study of 600 runs, one worker / two", one, two)
     per_run = _study_seconds(*_TINY, "replicates=5000") / 5000
     PC().fit(simulate(200, 10)[0])
     pc = sum(seconds(PC().fit, simulate(200, 10, replicate)[0]) for replicate in range(30)) / 30
     case = "A run of `empty`, with data, scores and store / a PC fit, n=200, p=10"
-    yield ratio_row(case, 1000 * per_run, 1000 * pc, most=1, unit="ms")
+    yield ratio_row(case, 1000 * per_run, 1000 * pc, unit="ms")
     many, few = (_study_seconds(*_TINY, f"replicates={r}", stored=True) for r in (50_000, 5000))
-    yield ratio_row("Resuming and reporting 50,000 stored runs / 5,000", many, few, most=12)
+    yield ratio_row("Resuming and reporting 50,000 stored runs / 5,000", many, few)

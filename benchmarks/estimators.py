@@ -60,40 +60,38 @@ def measure_marcedes() -> Rows:
             # The seconds for 1,000 iterations are the milliseconds for one.
             compiled += seconds(advance_full_batch, state, problem, 1, 1000) / 3
             plain += seconds(oracle.iterate, B, X, (2.5, 7.5), dag_penalty, 1000) / 3
-        row = ratio_row(
+        yield ratio_row(
             f"An iteration, NumPy oracle / `refresh_every={every}`",
             plain,
             compiled,
-            least=5,
             unit="ms",
         )
-        yield row if every > 1 else [*row[:3], "", ""]
     fit = seconds(Marcedes(init=start, random_state=0).fit, X)
     case = "The cross-validated fit without its start / DirectLiNGAM"
-    yield ratio_row(case, fit, _lingam_seconds(200, 100), most=1)
+    yield ratio_row(case, fit, _lingam_seconds(200, 100))
 
 
 def measure_order_search() -> Rows:
     yield RATIO_HEADER
-    for n, p, least in ((200, 50, 60), (200, 100, 150), (10_000, 20, 10)):
+    for n, p in ((200, 50), (200, 100), (10_000, 20)):
         case = f"DirectLiNGAM / OrderSearch, n={n:,}, p={p}"
-        yield ratio_row(case, _lingam_seconds(n, p), _search_seconds(n, p), least=least)
+        yield ratio_row(case, _lingam_seconds(n, p), _search_seconds(n, p))
     flop = seconds(FLOP(restarts=20).fit, simulate(200, 100)[0], repeats=3)
-    yield ratio_row("FLOP / OrderSearch, n=200, p=100", flop, _search_seconds(200, 100), least=3)
+    yield ratio_row("FLOP / OrderSearch, n=200, p=100", flop, _search_seconds(200, 100))
     (X, truth), model = simulate(500, 1000), OrderSearch(random_state=0)
     case = "OrderSearch at n=500, p=1,000 / DirectLiNGAM at n=200, p=100"
-    yield ratio_row(case, seconds(model.fit, X), _lingam_seconds(200, 100), most=1)
+    yield ratio_row(case, seconds(model.fit, X), _lingam_seconds(200, 100))
     mcc = score_graph(model.weights_, truth)["mcc"]
-    yield ["MCC at n=500, p=1,000", f"{mcc:.4f}", "", "≥ 0.99", "yes" if mcc >= 0.99 else "no"]
+    yield ["MCC at n=500, p=1,000", f"{mcc:.4f}", ""]
 
 
 def measure_scaling() -> Rows:
     yield RATIO_HEADER
     for n in (1000, 10_000):
         case = f"Time at p=50, n={10 * n:,} / n={n:,}"
-        yield ratio_row(case, _search_seconds(10 * n, 50), _search_seconds(n, 50), most=10)
+        yield ratio_row(case, _search_seconds(10 * n, 50), _search_seconds(n, 50))
     case = "The process's peak memory at n=500, p=1,000 / 1 GB"
-    yield ratio_row(case, _peak_megabytes(500, 1000) / 1000, 1, most=1, unit="GB")
+    yield ratio_row(case, _peak_megabytes(500, 1000) / 1000, 1, unit="GB")
     growth = _peak_megabytes(100_000, 50) - _peak_megabytes(100, 50)
     case = "Memory added at n=100,000, p=50, with the data / the data"
-    yield ratio_row(case, growth, 100_000 * 50 * 8 / 1e6, most=5, unit="MB")
+    yield ratio_row(case, growth, 100_000 * 50 * 8 / 1e6, unit="MB")

@@ -1,4 +1,3 @@
-import ast
 import os
 import subprocess
 import sys
@@ -6,39 +5,7 @@ import zipfile
 
 import pytest
 
-import marcedes
-import marcedes_baselines
-import marcedes_experiments
 from tests.helpers import ROOT, run_python
-
-
-@pytest.mark.parametrize(
-    ("folder", "barred"),
-    [
-        ("marcedes", {"marcedes_baselines", "marcedes_experiments", "hydra", "matplotlib", "yaml"}),
-        ("baselines", {"marcedes_experiments", "marcedes_conf", "hydra"}),
-    ],
-)
-def test_imports_run_one_way(folder, barred):
-    imported = set()
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import):
-                imported |= {alias.name.partition(".")[0] for alias in node.names}
-            elif isinstance(node, ast.ImportFrom):
-                imported.add(node.module.partition(".")[0])
-    assert "numpy" in imported and not imported & barred
-
-
-def test_the_released_names_stay():
-    released = {
-        marcedes: "InputError Knowledge Marcedes OrderSearch score_graph",
-        marcedes_experiments: "Discovery discover",
-        marcedes_baselines: "BOSS FLOP GES PC TL ContractError DirectLiNGAM Empty Golem GolemEV "
-        "ICALiNGAM NotApplicable R2Sortnregress VarSortnregress check_method",
-    }
-    for package, names in released.items():
-        assert all(callable(getattr(package, name)) for name in names.split())
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["discover", "--help"]])

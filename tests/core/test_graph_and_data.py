@@ -123,6 +123,10 @@ def test_a_version_follows_the_methods_and_libraries_that_are_called(monkeypatch
 def test_a_required_edge_keeps_its_true_weight():
     from marcedes import Knowledge
 
-    settings = {"init": np.zeros((3, 3)), "max_iter": 0, "knowledge": Knowledge(require=[("c", "a")])}
+    settings = {
+        "init": np.zeros((3, 3)),
+        "max_iter": 0,
+        "knowledge": Knowledge(require=[("c", "a")]),
+    }
     model = Marcedes(**settings).fit(chain_table())
     assert model.graph_.directed[2, 0] and model.weights_[2, 0] == 0
