@@ -66,6 +66,7 @@ def from_overrides(*overrides):
 def test_simulate_gives_a_studys_data():
     study = {s.name: s for s in from_overrides("study=misspecified") if s.p == 10}
     assert len(study) == 12
+    assert {s.graph for s in from_overrides("study=misspecified", "graph=tree")} == {"tree"}
     for name, scenario in study.items():
         data, truth = simulate(500, 10, 101, replicate=2, scenario=name)
         drawn = scenario.draw(101, 2)

@@ -1,11 +1,12 @@
 # @package _global_
 # A linear model whose variances give nothing away, with one assumption broken at a time.
+defaults:
+  - override /graph: er_sparse
 n: 500
 p: 10
 replicates: 30
 reference: order_search
 methods: [order_search, flop, direct_lingam, pc, empty]
-graph: {k: 1.5}
 weight_range: [0.5, 1.5]
 iscm: true
 scenarios:

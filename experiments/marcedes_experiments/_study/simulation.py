@@ -70,15 +70,15 @@ def simulate(
 
 
 def _named_scenario(name: str) -> dict[str, Any]:
-    study = _misspecified_study()
+    study = _read_config("study/misspecified") | {"graph": _read_config("graph/er_sparse")}
     if not isinstance(name, str) or name not in study["scenarios"]:
         raise InputError(f"Unknown scenario {name!r}. {suggestion(name, study['scenarios'])}")
     return {key: study[key] for key in SCENARIO_KEYS if key in study} | study["scenarios"][name]
 
 
 @cache
-def _misspecified_study() -> dict[str, Any]:
-    return yaml.safe_load((files("marcedes_conf") / "study/misspecified.yaml").read_text())
+def _read_config(name: str) -> dict[str, Any]:
+    return yaml.safe_load((files("marcedes_conf") / f"{name}.yaml").read_text())
 
 
 def _plain(value: Any) -> Any:

@@ -35,7 +35,8 @@ def draw_data(model: Model, n: int, p: int, streams: Streams) -> DataSet:
     noise_sd = network.noise_sd
     if model.graph.name in NETWORKS:
         noise_sd = noise_sd / [family.sd for family in families]
-    noise_sd = noise_sd * np.exp(streams("scales").uniform(*np.log(model.noise_scale_range), p))
+    low, high = np.log(model.noise_scale_range)
+    noise_sd = noise_sd * np.exp(streams("scales").uniform(low, high, p))
     X = np.column_stack([_noise(model, families[j], n, j, streams) for j in range(p)])
     confounders = _families(model, model.confounders, streams("confounders' families"))
     hidden = [
@@ -61,8 +62,7 @@ def draw_data(model: Model, n: int, p: int, streams: Streams) -> DataSet:
     shuffled = np.ix_(labels, labels)
     slopes = weights[shuffled] if model.has_slopes else None
     truth = Graph(edges[shuffled], bidirected=pairs[shuffled], weights=slopes)
-    values = np.ascontiguousarray(X[:, labels])
-    return DataSet(Data(values, truth.names, ("continuous",) * p, ((),) * p), truth)
+    return DataSet(Data.from_table(X[:, labels]), truth)
 
 
 def _families(model: Model, count: int, rng: np.random.Generator) -> list[Family]:
@@ -155,6 +155,6 @@ def _require_noise(X: np.ndarray, faintest: float) -> None:
 
 def _swamped() -> Unrepresentable:
     return Unrepresentable(
-        "The simulated values grow so much along the graph's paths that floating point loses a "
-        "variable's own noise. Set iscm=true, or lower weight_range or p."
+        "A simulated variable's own noise is so small beside its causes, as happens along long "
+        "paths, that floating point loses it. Set iscm=true, or lower weight_range or p."
     )

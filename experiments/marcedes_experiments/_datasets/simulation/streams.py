@@ -27,7 +27,8 @@ class Streams:
         rng = self(purpose, index)
         if not self.paired:
             return family.draw(rng, n)
-        ranks, sample = self(f"ranks of {purpose}", index), np.empty(0)
+        ranks = self(f"ranks of {purpose}", index)
+        sample: np.ndarray = np.empty(0)
         while len(sample) < n:
             size = max(len(sample), _FIRST_BLOCK)
             sample = np.append(sample, np.sort(family.draw(rng, size))[ranks.permutation(size)])

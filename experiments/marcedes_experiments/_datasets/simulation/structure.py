@@ -29,7 +29,7 @@ def signed_weights(sizes: tuple[float, float], shape: Any, rng: np.random.Genera
 
 def draw_network(model: Model, p: int, streams: Streams) -> tuple[Network, np.ndarray]:
     """The weighted graph, and the pairs to which a user's graph gives a hidden cause."""
-    pairs = np.empty((0, 2), dtype=int)
+    pairs: np.ndarray = np.empty((0, 2), dtype=int)
     if model.graph.name in NETWORKS:
         return load_network(model.graph.name), pairs
     edges, weights = model.graph(p, streams("graph")), None
