@@ -1,0 +1,2 @@
+_target_: marcedes.HiddenCauseSearch
+max_factors: 3

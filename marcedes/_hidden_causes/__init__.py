@@ -1,0 +1,1 @@
+"""HiddenCauseSearch: causes that two variables share, and factors that touch most of them."""

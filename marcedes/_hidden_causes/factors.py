@@ -1,0 +1,177 @@
+"""Gaussian factors that touch most variables, found by structural EM.
+
+The model is x = x W + f L + noise. Each round fills in the factors, searches for arrows among
+what they leave, and fits W and L to the marginal likelihood. It starts with the most factors
+allowed, and gives up one whenever the data does as well without it.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from marcedes._dag import total_effects
+
+_ROUNDS, _EM_STEPS, _TOLERANCE = 8, 40, 0.1
+_CLEAR_LEAD = 10.0  # in log-likelihood, beyond the price of its loadings, for each factor
+_LEAST_VARIANCE = 1e-10
+
+
+class FactorModel(NamedTuple):
+    """On the scale of the standardised columns."""
+
+    arrows: np.ndarray
+    weights: np.ndarray
+    loadings: np.ndarray  # factors x p
+    variances: np.ndarray  # of the noises
+    score: float  # the Gaussian BIC, as a negative log-likelihood
+
+    def posterior(self) -> tuple[np.ndarray, np.ndarray]:
+        """The factors' mean given a row x, as M in x M, and their covariance given x."""
+        scaled = self.loadings / self.variances
+        covariance = np.linalg.inv(np.eye(len(scaled)) + scaled @ self.loadings.T)
+        gain = scaled.T @ covariance
+        return gain - self.weights @ gain, covariance
+
+
+class FactorSearch:
+    def __init__(
+        self,
+        standard: np.ndarray,
+        allowed: np.ndarray,
+        may_load: np.ndarray,
+        most: int,
+        rng: np.random.Generator,
+    ) -> None:
+        """`standard` holds one standardised column in each row."""
+        (p, self.n), self.standard, self.allowed = standard.shape, standard, allowed
+        self.may_load = may_load
+        self.correlation = standard @ standard.T / self.n
+        # Loadings may use up a third of the correlations; arrows need the rest.
+        self.most = min(most, (p - 1) // 6, self.n // 10)
+        self.draws = rng.standard_normal((self.most, self.n))
+
+    def run(
+        self, plain: np.ndarray, find_arrows: Callable[[np.ndarray], np.ndarray]
+    ) -> FactorModel:
+        """The best model, which has the `plain` arrows and no factor unless factors clearly win."""
+        best = self.fit(plain, np.zeros((0, len(plain))))
+        if not self.most:
+            return best
+        self._whiten_draws()
+        values, vectors = np.linalg.eigh(self.correlation)
+        start = (vectors[:, -self.most :] * np.sqrt(values[-self.most :].clip(0) * 0.8)).T
+        # Signs that follow the data, so that flipping a column changes no draw.
+        start *= np.sign(((start @ self.standard) ** 3).sum(axis=1) + 1e-300)[:, None]
+        model = self.fit(np.zeros_like(plain), start)
+        for left in range(_ROUNDS - 1, -1, -1):
+            last = model
+            model = self._with_fewer(self.fit(find_arrows(self.remove(model)[0]), model.loadings))
+            best = min(best, model, key=lambda m: m.score)
+            progress = last.score - model.score
+            is_stuck = progress < 1 or model.score - best.score > left * progress
+            if not len(model.loadings) or (is_stuck and len(model.loadings) == len(last.loadings)):
+                if len(model.loadings) or len(best.loadings):
+                    break
+                return self.fit(plain, model.loadings)
+        return best
+
+    def remove(self, model: FactorModel) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Regress a draw of the factors out of the columns.
+
+        Returns what is left, standardised; its scales; and the factors' total effects.
+        """
+        mean, covariance = model.posterior()
+        factors = (
+            mean.T @ self.standard + np.linalg.cholesky(covariance) @ self.draws[: len(mean.T)]
+        )
+        factors = np.linalg.solve(np.linalg.cholesky(factors @ factors.T / self.n), factors)
+        effects = factors @ self.standard.T / self.n * self.may_load
+        left = self.standard - effects.T @ factors
+        scale = left.std(axis=1)
+        return left / scale[:, None], scale, effects
+
+    def fit(self, arrows: np.ndarray, loadings: np.ndarray) -> FactorModel:
+        """Maximise the marginal likelihood by EM, starting from these loadings."""
+        (k, p), correlation = loadings.shape, self.correlation
+        regress = _regression(arrows)
+        weights, variances = regress(correlation)
+        variances = np.maximum(variances - (loadings**2).sum(axis=0), 0.3 * variances)
+        model, loss = FactorModel(arrows, weights, loadings, variances, math.inf), math.inf
+        for _ in range(_EM_STEPS if k else 0):
+            mean, covariance = model.posterior()
+            cross = mean.T @ correlation
+            # Rescaling the factors to the identity in each step speeds EM up.
+            total = np.linalg.solve(np.linalg.cholesky(cross @ mean + covariance), cross)
+            total *= self.may_load
+            weights, variances = regress(correlation - total.T @ total)
+            model = FactorModel(arrows, weights, total - total @ weights, variances, math.inf)
+            last, loss = loss, self._loss(model)
+            if last - loss < _TOLERANCE:
+                break
+        parameters = arrows.sum() + k * p - k * (k - 1) / 2
+        price = parameters * math.log(self.n) / 2 + k * _CLEAR_LEAD
+        return model._replace(score=self._loss(model) + price)
+
+    def _loss(self, model: FactorModel) -> float:
+        mean, covariance = model.posterior()
+        unmix = np.eye(len(mean)) - model.weights
+        squares = np.einsum("ij,ij->j", unmix, self.correlation @ unmix) / model.variances
+        explained = np.trace(np.linalg.solve(covariance, mean.T @ self.correlation @ mean))
+        volume = np.log(model.variances).sum() - np.linalg.slogdet(covariance)[1]
+        return float(self.n * (volume + squares.sum() - explained) / 2)
+
+    def _with_fewer(self, model: FactorModel) -> FactorModel:
+        """Drop the weakest factor, or one that is just a column in disguise, while that helps."""
+        while len(model.loadings):
+            scaled = model.loadings / np.sqrt(model.variances)
+            rotation = np.linalg.eigh(scaled @ scaled.T)[1]  # the weakest first
+            rivals = [self.fit(model.arrows, rotation[:, 1:].T @ model.loadings)]
+            hub = int((scaled**2).sum(axis=0).argmax())
+            if scaled[:, hub] @ scaled[:, hub] > 4:
+                arrows = model.arrows.copy()
+                arrows[hub] |= self.allowed[hub] & (total_effects(1.0 * arrows)[:, hub] == 0)
+                others = np.linalg.svd(scaled[:, [hub]])[0][:, 1:]
+                rivals.append(self.fit(arrows, others.T @ model.loadings))
+            rival = min(rivals, key=lambda m: m.score)
+            if rival.score > model.score:
+                break
+            model = rival
+        return model
+
+    def _whiten_draws(self) -> None:
+        """Give the draws their exact moments, so that the search sees expected cross-products."""
+        self.draws -= self.draws.mean(axis=1, keepdims=True)
+        if self.n > len(self.standard) + self.most + 1:
+            cross = self.standard @ self.draws.T / self.n
+            self.draws -= np.linalg.lstsq(self.correlation, cross, rcond=None)[0].T @ self.standard
+        root = np.linalg.cholesky(self.draws @ self.draws.T / self.n)
+        self.draws = np.linalg.solve(root, self.draws)
+
+
+def principal_axes(loadings: np.ndarray) -> np.ndarray:
+    """One of the rotations that fit equally well: strongest first, the largest loading positive."""
+    _, sizes, axes = np.linalg.svd(loadings, full_matrices=False)
+    signs = np.sign(axes[np.arange(len(axes)), np.abs(axes).argmax(axis=1)])
+    return (sizes * signs)[:, None] * axes
+
+
+def _regression(arrows: np.ndarray) -> Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]:
+    """A function from a covariance matrix to the weights and the noises' variances."""
+    p, sizes = len(arrows), arrows.sum(axis=0)
+    width, children = max(int(sizes.max()), 1), np.arange(p)[:, None]
+    parents = np.argsort(~arrows.T, axis=1, kind="stable")[:, :width]
+    is_real = np.arange(width) < sizes[:, None]
+    block, both = parents[:, :, None] * p + parents[:, None], is_real[:, :, None] & is_real[:, None]
+    padding = np.eye(width) * np.where(is_real, 1e-14, 1.0)[:, None]
+
+    def regress(covariance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        links = covariance[parents, children] * is_real
+        slopes = np.linalg.solve(covariance.take(block) * both + padding, links[..., None])[..., 0]
+        weights = np.zeros((p, p))
+        weights[parents, children] = slopes
+        variances = covariance.diagonal() - (slopes * links).sum(axis=1)
+        return weights, np.maximum(variances, _LEAST_VARIANCE)
+
+    return regress

@@ -1,0 +1,44 @@
+"""What an arrow would gain from a curve or an uneven spread, which can mimic a hidden cause."""
+
+import math
+
+import numpy as np
+
+_WAVES = 6
+_ENTRY, _SPREAD_PRICE, _WAVE_PRICE = 2.0, 3.0, 0.4  # a wave's price is in units of log n
+
+
+def flexible_gain(cause: np.ndarray, residuals: np.ndarray) -> float:
+    """In log-likelihood, after paying for the terms; 0 if a straight, even arrow is as good."""
+    n, position = len(cause), _positions(cause)
+    waves = np.cos(np.pi * np.outer(position, [2, 1, *range(3, _WAVES + 1)]))
+    basis = _orthonormal(np.column_stack([np.ones(n), cause, waves]))
+    residuals = residuals - basis[:, :2] @ (residuals @ basis[:, :2])
+    slopes = residuals @ basis[:, 2:]
+    curve, size = _best_prefix(slopes**2 / (residuals @ residuals), n, _WAVE_PRICE * math.log(n))
+    residuals = residuals - basis[:, 2 : 2 + size] @ slopes[:size]
+    # Ranks keep a few wild rows from passing for a spread.
+    sizes = -np.log1p(-_positions(np.abs(residuals)))
+    sizes -= sizes.mean()
+    trend = _orthonormal(np.vander(position, 3, increasing=True))[:, 1:]
+    spread, _ = _best_prefix((sizes @ trend) ** 2 / max(sizes @ sizes, 1e-12), n, _SPREAD_PRICE)
+    return max(curve + spread - _ENTRY, 0.0)
+
+
+def _best_prefix(shares: np.ndarray, n: int, price: float) -> tuple[float, int]:
+    """The gain from the first few terms, given the share of variance that each explains."""
+    left = np.maximum(1 - np.append(0, shares.cumsum()), 1e-12)
+    gains = -n * np.log(left) / 2 - price * np.arange(len(left))
+    return float(gains.max()), int(gains.argmax())
+
+
+def _positions(values: np.ndarray) -> np.ndarray:
+    """Ranks between 0 and 1, shared by ties."""
+    _, level, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (counts.cumsum() - counts / 2)[level] / len(values)
+
+
+def _orthonormal(columns: np.ndarray) -> np.ndarray:
+    """A column that adds nothing to the earlier ones, as with few values, becomes zero."""
+    basis, triangle = np.linalg.qr(columns)
+    return basis * (np.abs(triangle.diagonal()) > 1e-6 * math.sqrt(len(columns)))

@@ -1,0 +1,180 @@
+"""A local search over graphs with arrows and two-headed edges.
+
+A move sets one pair to no edge, an arrow or a two-headed edge. The districts that it touches
+then choose their parents again, among the variables that are not their descendants.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from marcedes._hidden_causes.districts import LARGEST_DISTRICT, District, Districts
+from marcedes._search.score import FORBIDDEN, REQUIRED
+
+APART, FORWARD, BACKWARD, SHARED = STATES = range(4)
+Pair = tuple[int, int]  # the smaller first
+_PRIOR_SHARED, _PRIOR_ARROWS = 1.0, 6.0  # a beta prior on the share of two-headed edges
+_LEAST_GAIN = 0.05
+
+
+class MixedGraph(NamedTuple):
+    """Never changed in place. Sets of variables are the bits of integers."""
+
+    district_of: tuple[District, ...]
+    parents: np.ndarray  # [child, parent]
+    children: tuple[int, ...]
+    links: frozenset[Pair]
+    fit: float  # the districts' scores
+    score: float  # with the prior on the links
+
+    def state(self, a: int, b: int) -> int:
+        if (a, b) in self.links:
+            return SHARED
+        return FORWARD if self.parents[b, a] else BACKWARD if self.parents[a, b] else APART
+
+
+class PairSearch:
+    def __init__(self, districts: Districts, arrows: np.ndarray, may_share: np.ndarray) -> None:
+        """`arrows` is the DAG to start from. `may_share` marks the pairs that can be linked."""
+        self.districts, self.may_share = districts, may_share.copy()
+        self.rules, self.p = districts.scoring.rules, len(arrows)
+        self._edges = int(arrows.sum())
+        self._masks: dict[int, np.ndarray] = {}
+        parents = np.ascontiguousarray(arrows.T, dtype=np.uint8)
+        own = tuple(
+            districts.fit((j,), (), parents[[j]], parents[[j]] * REQUIRED) for j in range(self.p)
+        )
+        children = tuple(sum(1 << int(c) for c in np.flatnonzero(row)) for row in arrows)
+        fit = sum(district.score for district in own)
+        self.start = MixedGraph(own, parents, children, frozenset(), fit, fit)
+
+    def climb(
+        self, graph: MixedGraph, around: Iterable[int], fixed: Pair | None = None
+    ) -> MixedGraph:
+        """Make moves at these variables, and wherever the graph then changes, while they help."""
+        waiting = dict.fromkeys(self.pairs_at(graph, around))
+        while waiting:
+            pair = next(iter(waiting))
+            del waiting[pair]
+            if pair == fixed:
+                continue
+            best = min(self.neighbours(graph, pair), key=lambda g: g.score, default=graph)
+            if best.score < graph.score - _LEAST_GAIN:
+                waiting.update(dict.fromkeys(self.pairs_at(best, changed(graph, best))))
+                graph = best
+        return graph
+
+    def pairs_at(self, graph: MixedGraph, variables: Iterable[int]) -> list[Pair]:
+        """The edges at these variables, and the pairs whose noises are correlated."""
+        variables, scoring = list(variables), self.districts.scoring
+        noises = noises_of(graph)
+        product = noises @ scoring.correlation
+        variances = np.einsum("ij,ij->i", product, noises)
+        squares = (product[variables] @ noises.T) ** 2 / variances / variances[variables, None]
+        near = scoring.n * squares / 2 > self.districts.penalty
+        near |= (graph.parents[variables] | graph.parents.T[variables]) > 0
+        pairs = {link for link in graph.links if link[0] in variables or link[1] in variables}
+        for row, b in np.argwhere(near).tolist():
+            if (a := variables[row]) != b:
+                pairs.add((min(a, b), max(a, b)))
+        return sorted(pairs)
+
+    def neighbours(self, graph: MixedGraph, pair: Pair) -> Iterator[MixedGraph]:
+        for state in STATES:
+            if state != graph.state(*pair) and (moved := self.move(graph, pair, state)):
+                yield moved
+
+    def move(self, graph: MixedGraph, pair: Pair, state: int) -> MixedGraph | None:
+        """None if the knowledge, a cycle or the size of a district rules the move out."""
+        a, b = pair
+        cause, effect = (b, a) if state == BACKWARD else pair
+        is_arrow = state in (FORWARD, BACKWARD)
+        if REQUIRED in (self.rules[a, b], self.rules[b, a]):
+            return None
+        if is_arrow and self.rules[effect, cause] == FORBIDDEN:
+            return None
+        old = {graph.district_of[v].members: graph.district_of[v] for v in pair}
+        touched = sorted(v for members in old for v in members)
+        if state == SHARED and (len(touched) > LARGEST_DISTRICT or not self.may_share[pair]):
+            return None
+        parents, children = graph.parents.copy(), list(graph.children)
+        parents[a, b] = parents[b, a] = 0
+        children[a] &= ~(1 << b)
+        children[b] &= ~(1 << a)
+        if is_arrow:
+            too_many = parents[effect].sum() >= len(self.districts.scoring.needed_share)
+            if too_many or _descendants(children, effect) >> cause & 1:
+                return None
+            parents[effect, cause] = 1
+            children[cause] |= 1 << effect
+        links = graph.links | {pair} if state == SHARED else graph.links - {pair}
+        own, fit = list(graph.district_of), graph.fit - sum(d.score for d in old.values())
+        for members, inner in _components(touched, links):
+            start = parents[list(members)]
+            rules = self._rules(members, inner, children)
+            for v, other in (pair, pair[::-1]):
+                if v in members:
+                    rules[members.index(v), other] = REQUIRED * parents[v, other]
+            district = self.districts.fit(members, inner, start, rules)
+            for row, parent in zip(*np.nonzero(district.chosen != start), strict=True):
+                children[parent] ^= 1 << members[row]
+            for v, chosen in zip(members, district.chosen, strict=True):
+                own[v], parents[v] = district, chosen
+            fit += district.score
+        score = fit + sum(map(self.price_of_link, range(len(links))))
+        return MixedGraph(tuple(own), parents, tuple(children), links, fit, score)
+
+    def _rules(
+        self, members: tuple[int, ...], links: tuple[Pair, ...], children: list[int]
+    ) -> np.ndarray:
+        """Members choose at once, so each also avoids what lies below the later ones."""
+        rules, below = self.rules[list(members)], 0
+        reach = [_descendants(children, v) | 1 << v for v in members]
+        for row in sorted(range(len(members)), key=lambda row: reach[row].bit_count()):
+            below |= reach[row]
+            if below not in self._masks:
+                octets = np.frombuffer(below.to_bytes(self.p // 8 + 1, "little"), np.uint8)
+                self._masks[below] = 1 - np.unpackbits(octets, count=self.p, bitorder="little")
+            rules[row] *= self._masks[below]
+        for i, j in links:  # an arrow beside a two-headed edge could not be told from it
+            rules[i, members[j]] = rules[j, members[i]] = FORBIDDEN
+        return rules
+
+    def price_of_link(self, earlier: int) -> float:
+        """The first hidden cause in a table needs more evidence than the next."""
+        arrows = (_PRIOR_ARROWS + self._edges) / 2  # an arrow's prior is split between directions
+        return max(math.log(arrows / (_PRIOR_SHARED + earlier)), 0.5)
+
+
+def noises_of(graph: MixedGraph) -> np.ndarray:
+    """Row j holds variable j's noise, as a combination of the variables."""
+    return np.array([d.noises[d.members.index(j)] for j, d in enumerate(graph.district_of)])
+
+
+def changed(before: MixedGraph, after: MixedGraph) -> list[int]:
+    pairs = zip(before.district_of, after.district_of, strict=True)
+    return [j for j, (old, new) in enumerate(pairs) if old is not new]
+
+
+def _descendants(children: list[int], variable: int) -> int:
+    found = waiting = children[variable]
+    while waiting:
+        last = waiting.bit_length() - 1
+        waiting = (waiting ^ 1 << last) | (children[last] & ~found)
+        found |= children[last]
+    return found
+
+
+def _components(
+    variables: list[int], links: frozenset[Pair]
+) -> Iterator[tuple[tuple[int, ...], tuple[Pair, ...]]]:
+    """Each district among these variables, with its links as positions in it."""
+    inner = sorted(link for link in links if link[0] in variables)
+    group = {v: (v,) for v in variables}
+    for a, b in inner:
+        merged = tuple(sorted({*group[a], *group[b]}))
+        group.update(dict.fromkeys(merged, merged))
+    for members in dict.fromkeys(group.values()):
+        yield members, tuple((members.index(a), members.index(b)) for a, b in inner if a in members)

@@ -1,0 +1,107 @@
+"""The whole method on standardised columns: OrderSearch, then factors, then shared causes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from marcedes._hidden_causes.districts import Districts
+from marcedes._hidden_causes.factors import FactorSearch, principal_axes
+from marcedes._hidden_causes.pairs import PairSearch
+from marcedes._hidden_causes.verdict import Verdict, weigh_pairs
+from marcedes._knowledge import Constraints
+from marcedes._order_search.estimator import OrderSearch
+from marcedes._order_search.linear_score import Scoring
+from marcedes._order_search.posterior import fit_weights, weigh_edges
+from marcedes._order_search.scoring import build_scoring, with_penalty
+from marcedes._order_search.sparsity import default_penalty
+from marcedes._search.chains import Chains, best_of
+from marcedes._search.samples import most_probable_dag
+from marcedes._shapes.fit import fit_noise
+from marcedes._shapes.names import SHAPE_NAMES
+
+_QUICK_SWEEPS = 10
+_JUDGED_ROWS = 20_000
+
+
+class Setting(NamedTuple):
+    constraints: Constraints
+    may_share: np.ndarray  # pairs
+    may_load: np.ndarray  # variables that a factor may touch
+    max_factors: int
+    rng: np.random.Generator
+    n_jobs: int | None
+
+
+class Findings(NamedTuple):
+    verdict: Verdict
+    penalty: float
+    weights: np.ndarray
+    shapes: list[str]
+    loadings: np.ndarray
+    residuals: np.ndarray  # one variable in each row
+
+
+class _Dag(NamedTuple):
+    scoring: Scoring
+    arrows: np.ndarray
+    chances: np.ndarray
+    penalty: float
+
+
+def find_hidden_causes(standard: np.ndarray, setting: Setting) -> Findings:
+    """`standard` holds one standardised column in each row."""
+    (p, n), rng = standard.shape, setting.rng
+    dag = _order_search(standard, setting)
+    factors = FactorSearch(
+        standard, setting.constraints.allowed, setting.may_load, setting.max_factors, rng
+    )
+    model = factors.run(dag.arrows, lambda columns: _quick_arrows(columns, setting))
+    effects, scale = np.zeros((0, p)), np.ones(p)
+    if len(model.loadings):
+        standard, scale, effects = factors.remove(model)
+        dag = _order_search(standard, setting)
+    # Shuffled, or ties in a sorted table would be ranked in step with another column.
+    scoring = with_penalty(dag.scoring, dag.penalty).on_rows(rng.permutation(n)[:_JUDGED_ROWS])
+    search = PairSearch(Districts(scoring, dag.penalty), dag.arrows, setting.may_share)
+    verdict = weigh_pairs(search, dag.arrows, dag.chances)
+    weights, shapes = _fit_weights(dag.scoring, standard, verdict)
+    residuals = (standard - weights.T @ standard) * scale[:, None]
+    weights *= scale / scale[:, None]
+    loadings = principal_axes(effects - effects @ weights)
+    return Findings(verdict, dag.penalty, weights, shapes, loadings, residuals)
+
+
+def _order_search(standard: np.ndarray, setting: Setting) -> _Dag:
+    scoring, usual = build_scoring(standard, setting.constraints), OrderSearch()
+    chains = Chains(setting.rng.spawn(usual.n_chains), usual.n_sweeps, setting.n_jobs)
+    chances, penalty, _ = weigh_edges(scoring, standard, chains)
+    arrows = most_probable_dag(chances, setting.constraints.required)
+    return _Dag(scoring, arrows, chances, float(penalty))
+
+
+def _quick_arrows(standard: np.ndarray, setting: Setting) -> np.ndarray:
+    penalty = default_penalty(*standard.shape[::-1])
+    scoring = with_penalty(build_scoring(standard, setting.constraints), penalty)
+    chains = Chains(setting.rng.spawn(1), _QUICK_SWEEPS, setting.n_jobs)
+    return best_of(chains.anneal(scoring, penalty)).edges()
+
+
+def _fit_weights(
+    scoring: Scoring, standard: np.ndarray, verdict: Verdict
+) -> tuple[np.ndarray, list[str]]:
+    """A linked variable also regresses on stand-ins for its partners' noises."""
+    is_linked = verdict.links.any(axis=0)
+    weights, shapes = fit_weights(scoring, standard, verdict.arrows & ~is_linked)
+    for child in np.flatnonzero(is_linked):
+        district, parents = verdict.district_of[child], np.flatnonzero(verdict.arrows[:, child])
+        is_other = np.array(district.members) != child
+        partners = verdict.links[child, district.members][is_other]
+        others = district.noises[is_other]
+        stand_ins = np.linalg.pinv(others @ scoring.correlation @ others.T)[partners] @ others
+        predictors = np.vstack([standard[parents], stand_ins @ standard])
+        predictors[len(parents) :] /= predictors[len(parents) :].std(axis=1, keepdims=True)
+        slopes = np.linalg.lstsq(predictors.T, standard[child], rcond=None)[0]
+        noise = fit_noise(standard[child] - slopes @ predictors, predictors)
+        weights[parents, child] = (slopes + noise.slopes)[: len(parents)]
+        shapes[child] = SHAPE_NAMES[noise.shape]
+    return weights, shapes
