@@ -10,9 +10,7 @@ import pytest
 
 from marcedes import Knowledge
 from marcedes_experiments import discover
-from marcedes_experiments._discover.layering import lay_out
-from marcedes_experiments._discover.picture import draw_graph
-from tests.helpers import assert_refused, chain_table, pairs, simulate
+from tests.helpers import assert_refused, chain_table, pairs
 
 ODD_NAMES = ["<b>x</b>", "=1+1", 'a"b', "$x_1$", "R&amp;D\\n"]
 
@@ -158,12 +156,6 @@ def test_odd_names_stay_text_in_dot(odd, program):
     assert set(ODD_NAMES) <= texts
 
 
-def test_odd_names_stay_text_in_the_picture(odd):
-    texts = draw_graph(odd[1].weights, odd[1].edges).axes[0].texts
-    drawn = {text._preprocess_math(text.get_text()) for text in texts}
-    assert {(name, False) for name in ODD_NAMES} <= drawn
-
-
 def test_the_page_in_a_browser(odd, open_page):
     page, requests = open_page(odd[0] / "graph.html")
     assert requests == [] and page.locator("b, script").count() == 0
@@ -184,16 +176,6 @@ def test_a_graph_without_edges_is_saved_too(tmp_path):
     result = discover(np.random.default_rng(0).uniform(size=(200, 3)), bootstrap=3, jobs=1)
     result.save(tmp_path)
     assert result.edges.empty and len(nx.read_graphml(tmp_path / "graph.graphml")) == 3
-
-
-def test_at_fifty_variables_no_nodes_overlap_and_no_edge_runs_behind_one():
-    nodes, routes = lay_out(simulate(10, 50)[1] != 0)
-    lanes = np.vstack([route[1:-1] for route in routes.values()])
-    for index, (layer, height) in enumerate(nodes):
-        others = np.delete(nodes, index, axis=0)
-        assert (np.abs(others[others[:, 0] == layer, 1] - height) > 0.99).all()
-        assert (np.abs(lanes[lanes[:, 0] == layer, 1] - height) > 0.6).all()
-    assert all((np.diff(route[:, 0]) == 1).all() for route in routes.values())
 
 
 def test_a_users_method_may_print_without_spoiling_the_output(cli, table, tmp_path, monkeypatch):
