@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib import font_manager
 from matplotlib.figure import Figure
+from PIL import Image
 
 # Matplotlib's own font lacks East Asian and some other scripts; these fill in where installed.
 _FALLBACK_FONTS = (
@@ -34,6 +35,7 @@ def house_style() -> Iterator[None]:
         "axes.spines.top": False,
         "axes.spines.right": False,
         "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+        "savefig.dpi": 300,
         "svg.hashsalt": "marcedes",
     }
     with matplotlib.style.context(["default", style]), warnings.catch_warnings():
@@ -45,3 +47,23 @@ def render(figure: Figure, kind: str, dpi: float = 200) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, dpi=dpi, metadata=_NO_DATES[kind])
     return buffer.getvalue()
+
+
+def small_png(figure: Figure, dpi: float = 200) -> bytes:
+    """Flat colours lose nothing to the eye in a palette, which takes a third of the bytes."""
+    raw, buffer = io.BytesIO(), io.BytesIO()
+    figure.savefig(raw, format="tiff", dpi=dpi)
+    image = Image.open(raw).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
+    image.save(buffer, "png", dpi=(dpi, dpi))
+    return buffer.getvalue()
+
+
+class StyledFigure(Figure):
+    """Keeps the house style when a user saves it later, or a notebook shows it."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with house_style():
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        return render(self, "png", 130)

@@ -1,106 +1,123 @@
 import shutil
 import subprocess
 
-import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 
-from marcedes_experiments._report.figures import FIGURE_NAMES, Figures
-from marcedes_experiments._report.report import write_report
-from marcedes_experiments._report.summary import summarise
-from marcedes_experiments._study.runs_table import read_runs, write_runs
+from marcedes._errors import InputError
+from marcedes_experiments._report.report import check_folder, write_report
 from tests.helpers import assert_refused
+from tests.report.invented import ODD, grid_study, opened, study
 
-ODD = "=<b>x</b> $y_1$ & 50% | 変"
-LEVELS = {"marcedes": 0.8, "pc": 0.4, "tl": 0.798, ODD: 0.95}
-
-
-def invented_runs():
-    rng, rows = np.random.default_rng(0), []
-    for method, level in LEVELS.items():
-        for p in (10, 20, 50):
-            for replicate in range(8):
-                status, score = "ok", level + rng.normal(0, 0.02)
-                if method == ODD and replicate < 3:
-                    status = "error"
-                if method == "pc" and p == 20:
-                    status = "not_applicable"
-                scores = dict.fromkeys(("mcc", "nshd", "fdr", "tpr", "weight_error"), score)
-                cell = {"method": method, "graph": "er", "noise": "mixed", "n": 50, "p": p}
-                message = "<script>alert(1)</script>" if status == "error" else ""
-                outcome = {"status": status, "message": message, "seconds": level}
-                rows.append(
-                    cell | {"replicate": replicate} | outcome | (scores if status == "ok" else {})
-                )
-    return pd.DataFrame(rows)
+FIGURES = ("mcc", "ranks", "nshd", "seconds", "cpdag_f1", "accuracy_vs_time")
+FORMAT_1 = """method,scenario,graph,noise,n,p,seed,replicate,status,mcc,message,settings,format
+pc[alpha=0.01],er,er,mixed,50,10,0,0,ok,0.2,,"{""alpha"": 0.01}",1
+pc[alpha=0.05],er,er,mixed,50,10,0,0,ok,0.3,,"{""alpha"": 0.05}",1
+direct_lingam,er,er,mixed,50,10,0,0,ok,0.4,,{},1
+tl,er,er,mixed,50,10,0,0,ok,0.4,,"{""a_users_own"": 1}",1
+mine,er,er,mixed,50,10,0,0,error,,50%\r\udcff,{},1
+"""
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("report")
-    write_runs(invented_runs(), folder)
-    write_report(folder, "marcedes")
-    return folder
+def folder(grid):
+    write_report(grid.folder, "marcedes")
+    return grid.folder
 
 
-def values(method):
-    runs = invented_runs()
-    return runs[(runs.method == method) & (runs.p == 10)]["mcc"].dropna().to_numpy()
-
-
-def test_means_errors_and_marks(folder):
-    table = pd.read_csv(folder / "tables/mcc.csv").query("p == 10").set_index("method")
-    assert table.loc["pc", "mean"] == pytest.approx(values("pc").mean())
-    assert table.loc["pc", "se"] == pytest.approx(stats.sem(values("pc")))
-    assert set(table.loc[["marcedes", "tl"], "mark"]) == {"best", "tied"}
-    survivor = table.loc[f"'{ODD}"]
-    assert survivor["survivors_only"] and pd.isna(survivor["mark"]) and survivor["successes"] == 5
-    assert "† (5/8)" in (folder / "tables/mcc.md").read_text()
-    lowest = pd.read_csv(folder / "tables/nshd.csv").query("p == 10 and mark == 'best'")
-    assert list(lowest["method"]) == ["pc"]
-
-
-def test_paired_intervals_match_scipys(folder):
-    row = pd.read_csv(folder / "tables/paired_mcc.csv").query("p == 10 and method == 'tl'").iloc[0]
-    interval = stats.ttest_rel(values("tl"), values("marcedes")).confidence_interval()
-    assert (row["low"], row["high"]) == pytest.approx(tuple(interval))
-
-
-def test_figures_keep_styles_and_leave_gaps(folder):
-    assert {path.name for path in (folder / "figures").iterdir()} == {
-        f"{name}.{kind}" for name in FIGURE_NAMES for kind in ("png", "pdf")
+def test_the_report_holds_what_the_study_has_values_for(folder):
+    drawn = {path.name for path in (folder / "figures").iterdir()}
+    assert drawn == {f"{name}.{kind}" for name in FIGURES for kind in ("png", "pdf")}
+    assert {"cpdag_shd", "cpdag_f1", "ranks"} < {
+        path.stem for path in (folder / "tables").iterdir()
     }
-    summary = summarise(read_runs(folder))
-    axes = Figures(summary).against_p("mcc").axes[0]
-    line = axes.containers[list(LEVELS).index("pc")].lines[0]
-    assert list(np.isnan(line.get_ydata().astype(float))) == [False, True, False]
-    alone = Figures(summary[summary.method == "pc"]).against_p("tpr").axes[0]
-    assert alone.containers[0].lines[0].get_color() == line.get_color()
+    assert "8/8 (1 cyclic)" in (folder / "tables/successes.md").read_text()
 
 
-def test_the_latex_compiles(folder, program, tmp_path):
+def test_the_latex_compiles_even_when_it_is_long(folder, wide, program, tmp_path):
     shutil.copytree(folder / "tables", tmp_path, dirs_exist_ok=True)
+    wide.table().save(tmp_path / "nshd.tex")
     command = [program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "all.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout[-2000:]
+    assert "Float too large" not in done.stdout and "Overfull" not in done.stdout
 
 
-def test_the_page_in_a_browser(folder, open_page):
-    page, requests = open_page(folder / "report.html")
+def test_the_page_stands_alone_in_a_browser(folder, open_page, tmp_path):
+    page, requests = open_page(shutil.copy(folder / "report.html", tmp_path / "alone.html"))
     assert requests == []
     widths = page.eval_on_selector_all("img", "all => all.map(image => image.naturalWidth)")
-    assert len(widths) == len(FIGURE_NAMES) and min(widths) > 300
-    assert ODD in page.inner_text("#table-mcc")
+    assert len(widths) == len(FIGURES) and min(widths) > 300
+    assert ODD in page.inner_text("#table-mcc") and "perfect class" in page.inner_text("#table-mcc")
     assert "<script>alert(1)</script>" in page.inner_text("#failures")
     assert page.locator("script, b").count() == 0
     assert page.is_visible("#config") and page.is_visible("#versions")
 
 
+def test_format_1_gets_proper_names_whatever_its_messages_hold(tmp_path, no_figures):
+    (tmp_path / "runs.csv").write_bytes(FORMAT_1.encode(errors="surrogateescape"))
+    write_report(tmp_path)
+    names = [name for name, _ in opened(tmp_path).table().blocks[0].rows]
+    assert names == ["PC (alpha=0.01)*", "PC (alpha=0.05)*", "DirectLiNGAM", "tl", "mine"]
+    assert set(pd.read_csv(tmp_path / "tables/paired_mcc.csv")["reference"]) == {"pc[alpha=0.05]"}
+
+
+def test_a_method_that_joins_a_base_is_set_against_every_row(tmp_path, no_figures):
+    def outcome(run):
+        is_new = run["method"] == "mine"
+        scores = {"mcc": 0.5 + 0.25 * is_new, "seconds": 2 - is_new}
+        return scores | {"from_base": not is_new, "machine": "here" * is_new}
+
+    views = study(tmp_path, ["old", "older", "mine"], outcome)
+    assert "mine less each method" in write_report(tmp_path)
+    assert list(pd.read_csv(tmp_path / "tables/mine_vs_rest.csv")["low"]) == [0.25, 0.25]
+    times = views.table("seconds")
+    assert [name for name, _ in times.blocks[0].rows] == ["old§", "older§", "mine"]
+    assert "another machine" in times.note and set(times.data["mark"]) == {""}
+
+
+def test_a_users_files_are_never_lost(cli, tmp_path, no_figures):
+    grid_study(tmp_path)
+    (tmp_path / "tables").mkdir()
+    (tmp_path / "tables/mcc.tex").write_text("mine")
+    assert_refused(cli("report", "."), "mcc.tex", "yours")
+    with pytest.raises(InputError, match="yours"):
+        check_folder(tmp_path)
+    mine = (tmp_path / "tables/mcc.tex").rename(tmp_path / "tables/shd.tex")
+    assert cli("report", ".").status == 0
+    study(tmp_path, ["a"], lambda _: {"mcc": 1})
+    assert cli("report", ".").status == 0
+    assert not (tmp_path / "tables/nshd.tex").exists()
+    assert_refused(cli("report", ".", "--out", mine), "yours")
+    assert mine.read_text() == "mine"
+
+
+def test_a_report_from_before_the_ledger_is_replaced(folder, tmp_path, no_figures):
+    for name in ("runs.csv", "report.html", "summary.csv"):
+        shutil.copy(folder / name, tmp_path)
+    (tmp_path / "summary.csv").write_text("stale")
+    write_report(tmp_path)
+    assert "mcc_mean" in (tmp_path / "summary.csv").read_text()
+
+
+def test_flags_make_one_figure_and_table(cli, tuning, tmp_path):
+    flags = ["--metric", "tpr", "--methods", "plain,pc", "--where", "alpha=0.5,1e-5", "n=50"]
+    flags += ["--label", "pc[alpha=0.5]=Loose, $a=1/2$", "--maths", "--width", "column"]
+    for _ in range(2):
+        outcome = cli("report", tuning.folder, *flags, "--out", "a.svg", "a.tex", "a.csv")
+        assert outcome.status == 0, outcome.err
+    assert list(pd.read_csv("a.csv")["method"]) == ["plain", "pc[alpha=1e-05]", "pc[alpha=0.5]"]
+    assert "Loose, $a=1/2$" in (tmp_path / "a.tex").read_text()
+    assert 'width="241.2pt"' in (tmp_path / "a.svg").read_text()
+    assert_refused(cli("report", tuning.folder, "--out", "a.docx"), "a.docx")
+    assert_refused(cli("report", tuning.folder, "--label", "pc"), "NAME=VALUE")
+
+
 def test_damaged_input_is_refused(cli, folder, tmp_path):
     assert_refused(cli("report", "."), "no runs.csv")
     assert_refused(cli("report", folder, "--reference", "golem"), "golem")
-    write_runs(invented_runs().assign(format=2), tmp_path)
+    runs = pd.read_csv(folder / "runs.csv")
+    runs.assign(format=99).to_csv("runs.csv", index=False)
     assert_refused(cli("report", "."), "newer format")
-    write_runs(pd.concat([invented_runs()] * 2), tmp_path)
+    pd.concat([runs] * 2).to_csv("runs.csv", index=False)
     assert_refused(cli("report", "."), "repeats a run")

@@ -1,118 +1,114 @@
 """Write everything that follows from a folder's runs.csv."""
 
-from contextlib import suppress
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
-import yaml
 
-from marcedes._errors import InputError, suggestion
-from marcedes_experiments._files import write_atomically
+from marcedes_experiments._files import OwnFiles
 from marcedes_experiments._pages import render_page
-from marcedes_experiments._plotting import house_style, render
-from marcedes_experiments._report.figures import FIGURE_NAMES, Figures
-from marcedes_experiments._report.markup import latex_document, to_latex, to_markdown
-from marcedes_experiments._report.metrics import HEADLINE, SHOWN
-from marcedes_experiments._report.summary import CELL, summarise
-from marcedes_experiments._report.tables import Table, build_tables, mean_text
+from marcedes_experiments._plotting import render, small_png
+from marcedes_experiments._report.contents import NAMES, Contents
+from marcedes_experiments._report.design import CELL
+from marcedes_experiments._report.figures import draw
+from marcedes_experiments._report.kinds import DEFAULT_WIDTH
+from marcedes_experiments._report.labels import written
+from marcedes_experiments._report.markup import TABLE_ENDINGS, latex_document
+from marcedes_experiments._report.printing import printed
+from marcedes_experiments._report.selection import Selection
+from marcedes_experiments._report.summary import summarise
+from marcedes_experiments._report.views import reference_of
 from marcedes_experiments._study.runs_table import read_runs
-from marcedes_experiments._text import align, to_csv
+from marcedes_experiments._text import to_csv
 
-_TABLE_NAMES = (*SHOWN, *(f"paired_{metric}" for metric in HEADLINE), "sortability")
-_PAGE_DPI = 120
+_FIGURE_ENDINGS = (".png", ".pdf")
+_MOST_FAILURES = 200  # kinds of them, on the page
+# What a report held before folders had a ledger, and the words by which its page is known.
+_FIRST_PAIRED = ("mcc", "nshd", "fdr", "tpr", "weight_error")
+_FIRST_FIGURES = (*_FIRST_PAIRED, "seconds", "accuracy_vs_time")
+_FIRST_TABLES = (
+    *(f"{prefix}{metric}" for prefix in ("", "paired_") for metric in _FIRST_PAIRED),
+    *("shd", "skeleton_mcc", "parent_aid", "edges", "seconds", "successes", "sortability"),
+)
+_FIRST_PAGE = '<a href="#failures">Failures</a> <a href="#config">Config</a>'
 
 
-def write_report(folder: Path, reference: str | None = None) -> str:
-    """Return the table to print."""
+def write_report(
+    folder: Path,
+    reference: str | None = None,
+    width: str | float = DEFAULT_WIDTH,
+    notes: bool = True,
+    **choices: Any,
+) -> str:
+    """Return the text to print. `choices` are those of a Selection."""
     runs = read_runs(folder)
-    if runs["seed"].nunique() > 1:
-        runs["scenario"] += ", seed=" + runs["seed"].astype(str)
-    config, summary = _read_if_there(folder / "config.yaml"), summarise(runs)
-    reference = _choose_reference(reference, config, list(runs["method"].unique()))
-    tables = build_tables(runs, summary, reference)
-    write_atomically(folder / "summary.csv", to_csv(summary))
-    _write_tables(tables, folder / "tables")
-    failed = runs[runs["status"] != "ok"]
-    page = render_page(
+    selection = Selection(runs, **choices)
+    contents = Contents(selection, reference_of(selection, reference, folder))
+    tables = contents.tables()
+    files: dict[str, str | bytes] = {"summary.csv": to_csv(summarise(runs))}
+    files |= {f"tables/{t.name}{end}": t.as_file(end) for t in tables for end in TABLE_ENDINGS}
+    files["tables/all.tex"] = latex_document(tables)
+    figures = list(_write_figures(contents, width, notes, files))
+    failed = selection.runs[selection.runs["status"] != "ok"]
+    failures = failed.groupby(["method", *CELL, "status", "message"], sort=False).size()
+    files["report.html"] = render_page(
         "report.html",
         title=f"Study: {folder.resolve().name}",
         overview=_overview(runs),
-        figures=_write_figures(summary, folder / "figures"),
+        figures=figures,
         tables=tables,
-        failures=list(failed.groupby(["method", *CELL, "status", "message"]).size().items()),
-        config=config,
+        leading=contents.leading,
+        written=written,
+        failures=list(failures.head(_MOST_FAILURES).items()),
+        more_failures=int(failures.iloc[_MOST_FAILURES:].sum()),
+        config=_read_if_there(folder / "config.yaml"),
         versions=_read_if_there(folder / "versions.json"),
     )
-    write_atomically(folder / "report.html", page)
+    _own_files(folder).write(files)
     where = f"Tables, figures and report.html are in {folder}."
-    return "\n\n".join([*_printed(summary), f"{_overview(runs)}\n{where}"])
+    return "\n\n".join([*printed(contents), f"{_overview(runs)}\n{where}"])
 
 
-def _choose_reference(wanted: str | None, config: str, methods: list[str]) -> str:
-    if wanted is not None:
-        if wanted not in methods:
-            raise InputError(f"--reference: no run is of {wanted!r}. {suggestion(wanted, methods)}")
-        return wanted
-    with suppress(yaml.YAMLError, StopIteration, TypeError, KeyError):
-        wanted = next(yaml.safe_load_all(config))["reference"]
-    named = [method for method in methods if wanted in (method, method.partition("[")[0])]
-    return (named or methods)[0]
+def check_folder(folder: Path) -> None:
+    """Refuse before a study runs, if its report might overwrite a file that is not ours."""
+    _own_files(folder).check(_file_names(NAMES, NAMES))
 
 
-def _write_tables(tables: list[Table], folder: Path) -> None:
-    folder.mkdir(exist_ok=True)
-    for table in tables:
-        write_atomically(folder / f"{table.name}.csv", to_csv(table.data))
-        write_atomically(folder / f"{table.name}.md", to_markdown(table))
-        write_atomically(folder / f"{table.name}.tex", to_latex(table))
-    write_atomically(folder / "all.tex", latex_document(tables))
-    _remove(folder, set(_TABLE_NAMES) - {table.name for table in tables}, ("csv", "md", "tex"))
+def _own_files(folder: Path) -> OwnFiles:
+    is_ours = _FIRST_PAGE in _read_if_there(folder / "report.html")
+    earlier = _file_names(_FIRST_TABLES, _FIRST_FIGURES) if is_ours else []
+    return OwnFiles(folder, "report", earlier)
 
 
-def _write_figures(summary: pd.DataFrame, folder: Path) -> list[tuple[str, bytes]]:
-    """Return a caption and a lighter image of each, for the page."""
-    folder.mkdir(exist_ok=True)
-    images, undrawn = [], set(FIGURE_NAMES)
-    with house_style():
-        for name, figure in Figures(summary):
-            caption = SHOWN[name].title if name in SHOWN else "Accuracy against time"
-            images.append((caption, render(figure, "png", _PAGE_DPI)))
-            figure.set_layout_engine("none")  # the layout is done, and costs most of a drawing
-            for kind in ("png", "pdf"):
-                write_atomically(folder / f"{name}.{kind}", render(figure, kind))
-            undrawn.remove(name)
-    _remove(folder, undrawn, ("png", "pdf"))
-    return images
+def _file_names(tables: tuple[str, ...], figures: tuple[str, ...]) -> list[str]:
+    return [
+        *("summary.csv", "report.html", "tables/all.tex"),
+        *(f"tables/{name}{ending}" for name in tables for ending in TABLE_ENDINGS),
+        *(f"figures/{name}{ending}" for name in figures for ending in _FIGURE_ENDINGS),
+    ]
 
 
-def _remove(folder: Path, names: set[str], endings: tuple[str, ...]) -> None:
-    """What an earlier study left here would pass for a result of this one."""
-    for name in names:
-        for ending in endings:
-            (folder / f"{name}.{ending}").unlink(missing_ok=True)
+def _write_figures(
+    contents: Contents, width: str | float, notes: bool, files: dict[str, str | bytes]
+) -> Iterator[tuple[str, str, bytes]]:
+    """Add them to the files, and give each one's name, caption and image for the page."""
+    for name, caption, metric, kind in contents.figures():
+        figure = draw(contents.selection, [metric], None, (), kind, width, notes)
+        files[f"figures/{name}.png"] = image = small_png(figure)
+        figure.set_layout_engine("none")  # the layout is done, and costs most of a drawing
+        files[f"figures/{name}.pdf"] = render(figure, "pdf")
+        yield name, written(caption), image
 
 
 def _overview(runs: pd.DataFrame) -> str:
     counts = ", ".join(f"{n} {status}" for status, n in runs["status"].value_counts().items())
-    return f"{len(runs)} runs: {counts}."
-
-
-def _printed(summary: pd.DataFrame) -> list[str]:
-    metrics = [m for m in HEADLINE[:4] if summary[f"{m}_count"].any()] or ["edges"]
-    blocks = []
-    for (scenario, n, p), rows in summary.groupby(CELL, sort=False):
-        lines = [[f"{scenario}, n={n}, p={p}", "ok", *(SHOWN[m].title for m in metrics), "seconds"]]
-        for row in rows.to_dict("records"):
-            flag = "†" if 0 < row["successes"] < row["attempts"] else ""
-            line = [row["method"], f"{flag}{row['successes']}/{row['attempts']}"]
-            for m in metrics:
-                text = mean_text(row[f"{m}_mean"], row[f"{m}_se"], SHOWN[m].decimals)
-                line.append(text if row[f"{m}_count"] else "–")
-            lines.append([*line, f"{row['seconds_mean']:.3f}" if row["seconds_count"] else "–"])
-        blocks.append(align(lines))
-    if ((summary["successes"] > 0) & (summary["successes"] < summary["attempts"])).any():
-        blocks.append("† Means over the survivors alone.")
-    return blocks
+    cyclic, copied = runs["cyclic"].sum(), runs["from_base"].sum()
+    return (
+        f"{len(runs)} runs: {counts}."
+        + f" {cyclic} of the estimates have a cycle." * bool(cyclic)
+        + f" {copied} of the rows come from the base study." * bool(copied)
+    )
 
 
 def _read_if_there(path: Path) -> str:

@@ -1,42 +1,42 @@
-"""Each method's colour and marker, the same in every figure."""
+"""Each method's colour, marker and dashes, the same in every figure of a study."""
 
-from collections.abc import Iterable
-from itertools import cycle
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any, NamedTuple
+
+from marcedes_experiments._report.methods import Method
+
+# Okabe and Ito's colours, and Paul Tol's. In grey print the markers tell methods apart.
+_COLOURS = (
+    *("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#000000"),
+    *("#56B4E9", "#882255", "#999933", "#332288", "#888888", "#8C510A"),
+)
+_MARKERS = "os^DvP<Xp>h"  # one fewer, so that a colour comes round again with another marker
+_LINES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
 
 
 class Style(NamedTuple):
     colour: str
     marker: str
-    line: Any = "-"
+    line: Any
+
+    def variant(self, number: int) -> "Style":
+        marker = _MARKERS[(_MARKERS.index(self.marker) + number) % len(_MARKERS)]
+        return Style(self.colour, marker, _LINES[(_LINES.index(self.line) + number) % len(_LINES)])
 
 
-# Okabe and Ito's colours, and three of Paul Tol's. The marker alone also tells methods apart.
-_BLUE, _SKY, _RED, _ORANGE, _GREEN = "#0072B2", "#56B4E9", "#D55E00", "#E69F00", "#009E73"
-_PINK, _BLACK, _GREY, _INDIGO, _WINE = "#CC79A7", "#000000", "#888888", "#332288", "#882255"
-_BUILT_IN = {
-    "order_search": Style(_BLUE, "o"),
-    "order_search_ev": Style(_SKY, "h", "--"),
-    "marcedes": Style(_RED, "s"),
-    "golem": Style(_ORANGE, "^"),
-    "golem_ev": Style(_ORANGE, "v", "--"),
-    "direct_lingam": Style(_GREEN, "D"),
-    "ica_lingam": Style(_INDIGO, "d"),
-    "tl": Style(_PINK, "P"),
-    "pc": Style(_BLACK, "X"),
-    "flop": Style(_WINE, "*"),
-    "ges": Style(_WINE, "p", "--"),
-    "boss": Style(_BLACK, "<", "--"),
-    "var_sortnregress": Style(_GREY, ">", ":"),
-    "r2_sortnregress": Style(_GREY, "x", "-."),
-    "empty": Style(_GREY, "|"),
-}
-
-
-def styles_for(methods: Iterable[str]) -> dict[str, Style]:
-    """Other methods and variants take unused pairs, in order of name."""
-    colours = (_BLUE, _ORANGE, _GREEN, _PINK, _BLACK, _SKY, _INDIGO, _GREY, _WINE)
-    pairs = [(colours[i % 9], "^oD<svP>Xp"[i % 10]) for i in range(90)]
-    taken = {style[:2] for style in _BUILT_IN.values()}
-    spare = cycle(Style(*pair, "-.") for pair in pairs if pair not in taken)
-    return {method: _BUILT_IN.get(method) or next(spare) for method in sorted(set(methods))}
+def styles_for(shown: Sequence[Method], everyone: Sequence[Method]) -> list[Style]:
+    """A family keeps its place in the whole study, unless its colour is taken and one is free."""
+    places = {family: i for i, family in enumerate(dict.fromkeys(m.family for m in everyone))}
+    families: dict[str, Style] = {}
+    for family in sorted({method.family for method in shown}, key=places.__getitem__):
+        place = places[family]
+        taken = {style.colour for style in families.values()}
+        colours = [_COLOURS[place % len(_COLOURS)], *_COLOURS]
+        colour = min(colours, key=taken.__contains__)
+        families[family] = Style(colour, _MARKERS[place % len(_MARKERS)], _LINES[colour in taken])
+    styles, seen = [], Counter[str]()
+    for method in shown:
+        styles.append(families[method.family].variant(seen[method.family]))
+        seen[method.family] += 1
+    return styles

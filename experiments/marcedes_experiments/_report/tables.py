@@ -1,126 +1,183 @@
 """Lay results out as tables, with a row for each method and a column for each cell."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from marcedes_experiments._report.metrics import HEADLINE, SHOWN
-from marcedes_experiments._report.summary import CELL, paired_differences, ranked
+from marcedes_experiments._report.design import CELL
+from marcedes_experiments._report.markup import Block, Entry, Table
+from marcedes_experiments._report.scores import Estimate, Scores, notes_on
+from marcedes_experiments._report.selection import Selection
+from marcedes_experiments._report.summary import COUNTS
 
-_COLUMNS_IN_A_BLOCK = 4  # what fits a printed page
-_MEANS = (
-    "Mean ± Monte Carlo standard error. Bold is the best; italic is within noise of it (paired "
-    "95% interval). † marks a mean over the survivors alone, with their number out of the attempts."
-)
+_Entries = Callable[[int, int], Entry]  # from a cell and a row
+BLANK = Entry("–")
+_MARKS = "Bold is the best; italic is within noise of it (paired 95% interval)."
 _DIFFERENCES = (
-    "Mean difference on the same data sets, with a 95% t interval. Bold intervals exclude zero. "
-    "† marks a difference over the survivors alone."
+    "Mean difference on the same data sets, with a 95% t interval, not adjusted for multiple "
+    "comparisons. Bold intervals exclude zero."
 )
 
 
-class Entry(NamedTuple):
-    text: str
-    mark: str = ""  # best, tied or nothing
+def means_table(scores: Scores, x: str | None = None) -> Table:
+    selection, most = scores.selection, scores.attempts.max(axis=1, keepdims=True)
+    successes = selection.ok.sum(axis=1)
 
+    def entry(c: int, m: int) -> Entry:
+        count, attempts = scores.count[c, m], scores.attempts[c, m]
+        if not count:
+            return Entry("–", f"(0/{attempts})" if attempts and not successes[c, m] else "")
+        value, detail = mean_text(scores.mean[c, m], scores.se[c, m], scores.metrics[c].decimals)
+        detail += count_text(count, attempts, most[c, 0]) + " ‡" * bool(scores.is_cyclic[c, m])
+        return Entry(value, detail.strip(), scores.marks[c, m])
 
-class Block(NamedTuple):
-    title: str
-    header: list[str]
-    rows: list[tuple[str, list[Entry]]]
-
-
-@dataclass
-class Table:
-    name: str
-    title: str
-    note: str
-    data: pd.DataFrame
-    blocks: list[Block]
-
-
-def build_tables(runs: pd.DataFrame, summary: pd.DataFrame, reference: str) -> list[Table]:
-    tables = [_means(runs, summary, m) for m in SHOWN if summary[f"{m}_count"].any()]
-    counts = summary[
-        [*CELL, "method", "successes", "attempts", "errors", "timeouts", "not_applicable"]
+    parts = {"mean": scores.mean, "se": scores.se, "count": scores.count, "successes": successes}
+    parts |= {"attempts": scores.attempts, "survivors_only": scores.is_partial}
+    data = _scored(scores, range(len(selection.methods)), parts | {"mark": scores.marks})
+    notes = [f"Mean ± Monte Carlo standard error, over {_data_sets(scores)}."]
+    notes += [_MARKS] * bool((scores.marks != "").any())
+    if ((scores.count > 0) & (scores.attempts < most)).any():
+        notes.append("A number in brackets counts the runs of a method that has fewer.")
+    shown = [
+        m for m in range(len(selection.methods)) if m in scores.methods or _never_ran(scores, m)
     ]
-    note = "Runs that ended well, out of the attempts."
-    tables.append(Table("successes", "Successes", note, counts, _blocks(counts, _count_entry)))
-    for metric in HEADLINE:
-        gaps = paired_differences(runs, metric, reference)
-        if len(gaps) and gaps["pairs"].any():
-            title = f"{SHOWN[metric].title}: each method less {reference}"
-            blocks = _blocks(gaps, _difference_entry)
-            tables.append(Table(f"paired_{metric}", title, _DIFFERENCES, gaps, blocks))
-    if runs["var_sortability"].notna().any():
-        tables.append(_sortability(runs))
-    return tables
+    blocks = _blocks(scores, shown, entry, x)
+    return Table(scores.key, scores.title, full_note(scores, notes), data, blocks)
 
 
-def mean_text(mean: float, se: float, decimals: int) -> str:
-    return f"{mean:.{decimals}f}" + ("" if math.isnan(se) else f" ± {se:.{decimals}f}")
+def paired_table(scores: Scores, reference: int, x: str | None = None, sign: int = 1) -> Table:
+    """Each method less the reference, or with `sign` −1 the reverse."""
+    selection, gaps = scores.selection, scores.less(reference)
+    gaps = gaps._replace(mean=sign * gaps.mean + 0.0)
+    low, high = gaps.interval()
+    shared = (selection.tried & selection.tried[..., [reference]]).sum(axis=1)
+
+    def entry(c: int, m: int) -> Entry:
+        own = Estimate(*(part[c, m] for part in gaps))
+        return difference(own, scores.metrics[c].decimals, shared[c, m], scores.attempts[c].max())
+
+    others = [m for m in scores.methods if m != reference]
+    parts = {"reference": selection.methods[reference].label}
+    parts |= {"difference": gaps.mean, "low": low, "high": high}
+    data = _scored(scores, others, parts | {"pairs": gaps.runs, "data_sets": shared})
+    sides = ["each method", scores.name(reference)][::sign]
+    title = f"{scores.title}: {sides[0]} less {sides[1]}"
+    blocks = _blocks(scores, others, entry, x)
+    return Table(f"paired_{scores.key}", title, full_note(scores, [_DIFFERENCES]), data, blocks)
 
 
-def _means(runs: pd.DataFrame, summary: pd.DataFrame, metric: str) -> Table:
-    def entry(row: Any) -> Entry:
-        if not row["count"]:
-            return Entry("–" if row["successes"] else f"– (0/{row['attempts']})")
-        flag = f" † ({row['count']}/{row['attempts']})" if row["survivors_only"] else ""
-        return Entry(mean_text(row["mean"], row["se"], SHOWN[metric].decimals) + flag, row["mark"])
+def successes_table(selection: Selection) -> Table:
+    runs, attempts = selection.runs, selection.tried.sum(axis=1)
+    kinds = {name: runs["status"] == status for name, status in COUNTS.items()}
+    kinds["cyclic"] = runs["cyclic"]
+    counts = {name: selection.arranged(kind, False).sum(axis=1) for name, kind in kinds.items()}
+    words = {"errors": "error", "timeouts": "timeout", "not_applicable": "n/a", "cyclic": "cyclic"}
 
-    data = ranked(runs, summary, metric)
-    return Table(metric, SHOWN[metric].title, _MEANS, data, _blocks(data, entry))
+    def entry(c: int, m: int) -> Entry:
+        rest = ", ".join(
+            f"{counts[k][c, m]} {word}" for k, word in words.items() if counts[k][c, m]
+        )
+        text = f"{counts['successes'][c, m]}/{attempts[c, m]}"
+        return Entry(text, rest and f"({rest})") if attempts[c, m] else BLANK
 
-
-def _count_entry(row: Any) -> Entry:
-    labels = {"errors": "error", "timeouts": "timeout", "not_applicable": "n/a"}
-    failures = ", ".join(f"{row[key]} {label}" for key, label in labels.items() if row[key])
-    return Entry(f"{row['successes']}/{row['attempts']}" + (f" ({failures})" if failures else ""))
-
-
-def _difference_entry(row: Any) -> Entry:
-    if not row["pairs"]:
-        return Entry("–")
-    text = f"{row['difference']:+.3f}"
-    text += f" [{row['low']:+.3f}, {row['high']:+.3f}]" if row["pairs"] > 1 else ""
-    text += f" † ({row['pairs']}/{row['data_sets']})" if row["pairs"] < row["data_sets"] else ""
-    return Entry(text, "best" if row["low"] > 0 or row["high"] < 0 else "")
+    names = {m: method.name for m, method in enumerate(selection.methods)}
+    parts = {"successes": counts["successes"], "attempts": attempts} | counts
+    data = _long(selection, selection.cells, list(names), parts)
+    note = "Runs that ended well, out of the attempts. A cyclic estimate counts as one."
+    return Table("successes", "Successes", note, data, _plain_blocks(selection, names, entry))
 
 
-def _sortability(runs: pd.DataFrame) -> Table:
-    data_sets = runs.groupby([*CELL, "replicate"], sort=False)
-    values = data_sets[["var_sortability", "r2_sortability"]].first()
-    long = values.melt(var_name="method", ignore_index=False).reset_index()
-    data = long.groupby([*CELL, "method"], sort=False)["value"].agg(mean="mean", se="sem")
-    data = data.reset_index()
+def sortability_table(selection: Selection) -> Table:
+    keys = ["var_sortability", "r2_sortability"]
+    # Each method's run carries the value of its data set.
+    values = [np.fmax.reduce(selection.arranged(selection.runs[key], np.nan), 2) for key in keys]
+    mean, se, _ = Estimate.of(np.stack(values, axis=2), axis=1)
 
-    def entry(row: Any) -> Entry:
-        return Entry("–" if math.isnan(row["mean"]) else mean_text(row["mean"], row["se"], 3))
+    def entry(c: int, k: int) -> Entry:
+        return BLANK if math.isnan(mean[c, k]) else Entry(*mean_text(mean[c, k], se[c, k], 3))
 
+    cells = selection.design.cells[CELL]
+    parts = [cells.assign(measure=key, mean=mean[:, k], se=se[:, k]) for k, key in enumerate(keys)]
     note = (
         "How often the variance, or R², rises from cause to effect in the data. At 0.5 it gives "
         "nothing away; near 1, sorting the columns finds the causal order."
     )
-    named = data.rename(columns={"method": "measure"})
-    return Table("sortability", "Sortability", note, named, _blocks(data, entry))
+    blocks = _plain_blocks(
+        selection, {k: selection.metric(key).title for k, key in enumerate(keys)}, entry
+    )
+    return Table("sortability", "Sortability", note, pd.concat(parts, ignore_index=True), blocks)
 
 
-def _blocks(data: pd.DataFrame, entry: Callable[[Any], Entry]) -> list[Block]:
-    rows = data.to_dict("records")
-    entries = {(row["scenario"], row["n"], row["p"], row["method"]): entry(row) for row in rows}
-    cells = list(dict.fromkeys(key[:3] for key in entries))
-    groups: dict[str, list[tuple[tuple, str]]] = {}
-    varies_p = len({cell[:2] for cell in cells}) < len(cells)
-    for scenario, n, p in cells:
-        title = f"{scenario}, n={n}" if varies_p else ""
-        heading = f"p={p}" if varies_p else f"{scenario}, n={n}, p={p}"
-        groups.setdefault(title, []).append(((scenario, n, p), heading))
-    blocks, methods = [], data["method"].unique()
-    for title, columns in groups.items():
-        for first in range(0, len(columns), _COLUMNS_IN_A_BLOCK):
-            chunk = dict(columns[first : first + _COLUMNS_IN_A_BLOCK])
-            body = [(m, [entries.get((*c, m), Entry("–")) for c in chunk]) for m in methods]
-            blocks.append(Block(title, list(chunk.values()), body))
-    return blocks
+def mean_text(mean: float, se: float, decimals: int) -> tuple[str, str]:
+    return f"{mean:z.{decimals}f}", "" if math.isnan(se) else f"± {se:.{decimals}f}"
+
+
+def difference(gap: Estimate, decimals: int, attempts: int, most: int) -> Entry:
+    if not gap.runs:
+        return BLANK
+    (low, high), form = gap.interval(), f"+.{decimals}f"
+    detail = f"[{low:{form}}, {high:{form}}]" if gap.runs > 1 else ""
+    detail += count_text(int(gap.runs), attempts, most)
+    return Entry(f"{gap.mean:{form}}", detail.strip(), "best" if low > 0 or high < 0 else "")
+
+
+def count_text(count: int, attempts: int, most: int) -> str:
+    if count < attempts:
+        return f" † ({count}/{attempts})"
+    return f" ({count})" if attempts < most else ""
+
+
+def _never_ran(scores: Scores, method: int) -> bool:
+    return not scores.selection.ok[..., method].any()
+
+
+def _data_sets(scores: Scores) -> str:
+    counts = scores.attempts[scores.cells].max(axis=1)
+    span = f"{counts.min()} to " * bool(counts.min() < counts.max()) + str(counts.max())
+    return "1 data set" if span == "1" else f"{span} data sets"
+
+
+def full_note(scores: Scores, notes: list[str]) -> str:
+    common = scores.selection.design.common(scores.cells)
+    return " ".join(common + notes + notes_on([scores]))
+
+
+def _long(
+    selection: Selection, cells: Sequence[int], methods: Sequence[int], parts: Mapping[str, Any]
+) -> pd.DataFrame:
+    design, was_tried = selection.design, selection.tried.any(axis=1)
+    places = [(c, m) for m in methods for c in cells if was_tried[c, m]]
+    rows, columns = np.array(places, int).reshape(-1, 2).T
+    data = design.cells[[*CELL, *design.settings]].iloc[rows].reset_index(drop=True)
+    data["method"] = [selection.methods[m].label for m in columns]
+    whole = {name: np.broadcast_to(part, was_tried.shape) for name, part in parts.items()}
+    return data.assign(**{name: part[rows, columns] for name, part in whole.items()})
+
+
+def _scored(scores: Scores, methods: Sequence[int], parts: dict[str, Any]) -> pd.DataFrame:
+    metrics = {"metric": np.array(scores.keys)[:, None]} if scores.is_mixed else {}
+    return _long(scores.selection, scores.cells, methods, metrics | parts)
+
+
+def _blocks(scores: Scores, methods: list[int], entry: _Entries, x: str | None) -> list[Block]:
+    rows = [(m, scores.name(m)) for m in methods]
+    return [
+        Block(
+            title,
+            [scores.heading(cell, heading) or scores.title for cell, heading in columns.items()],
+            [(name, [entry(cell, m) for cell in columns]) for m, name in rows],
+        )
+        for title, columns in scores.selection.design.columns(scores.cells, x)
+    ]
+
+
+def _plain_blocks(selection: Selection, names: dict[int, str], entry: _Entries) -> list[Block]:
+    return [
+        Block(
+            title, list(own.values()), [(n, [entry(c, k) for c in own]) for k, n in names.items()]
+        )
+        for title, own in selection.design.columns(selection.cells, None)
+    ]
