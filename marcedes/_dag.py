@@ -66,6 +66,14 @@ def total_effects(weights: np.ndarray) -> np.ndarray:
     return effects - np.eye(len(weights))
 
 
+def reachable(dag: np.ndarray) -> np.ndarray:
+    """True at [i, j] if j is i or one of its descendants."""
+    paths = np.eye(len(dag), dtype=bool)
+    for child in topological_order(dag):
+        paths[:, child] |= paths[:, dag[:, child] != 0].any(axis=1)
+    return paths
+
+
 def extend_to_dag(pattern: np.ndarray) -> np.ndarray:
     """Orient a partly directed graph by peeling off sinks (Dor and Tarsi).
 

@@ -1,4 +1,4 @@
-"""Import a package's public names on first use, so that `marcedes --help` starts at once."""
+"""Import a package's public names on first use, so that the command starts at once."""
 
 from collections.abc import Callable
 from importlib import import_module

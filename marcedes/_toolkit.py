@@ -11,6 +11,7 @@ from marcedes._dag import (
     equivalence_class,
     extend_to_dag,
     is_acyclic,
+    reachable,
     remove_cycles,
     topological_order,
     total_effects,

@@ -1,14 +1,98 @@
 """What can be seen in single columns: few values, wild values and skew."""
 
 import re
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.stats import skew
 
+from marcedes._data import Data
+from marcedes._diagnostics.findings import Symptom
+from marcedes._errors import quoted
+
+_FEW_ROWS = 30
+_HEAP = 0.1  # the share of rows on one value that no continuous law explains
 _FEW_VALUES = 15
 _FALSE_ALARMS = 0.005  # for all the columns of a table together
 _TAIL, _MOST_WILD = 30, 3
 _MISSING_CODE = re.compile(r"-9{2,}(\.9+)?|9{3,}(\.9+)?")
+
+
+def check_size(rows: int, names: list[str]) -> Iterator[Symptom]:
+    if rows < _FEW_ROWS or rows <= len(names):
+        yield Symptom(
+            "sample_size",
+            tuple(names),
+            f"The sample size is small: {rows} rows for {len(names)} variables. Expect missed, "
+            "false and reversed edges.",
+        )
+
+
+def check_continuous(data: Data) -> Iterator[Symptom]:
+    """For a method that presumes continuous variables."""
+    counts = {name: count for name, column, _ in _observed(data) if (count := few_values(column))}
+    if counts:
+        yield Symptom(
+            "few_values",
+            tuple(counts),
+            f"Only a few distinct values (at most {max(counts.values())}) in {quoted(counts)}. "
+            "The model assumes continuous variables, so their arrows may point either way.",
+        )
+    heaped = [name for name, c, _ in _observed(data) if name not in counts and is_heaped(c)]
+    if heaped:
+        yield Symptom(
+            "tied_values",
+            tuple(heaped),
+            f"Many rows share one value in {quoted(heaped)}. The model assumes continuous "
+            "variables, so their edges may be missed or misweighed.",
+        )
+
+
+def check_outliers(data: Data, place: Callable[[int], str]) -> Iterator[Symptom]:
+    """`place` names a row."""
+    for name, column, rows in _observed(data):
+        if not few_values(column) and len(wild := wild_rows(column, len(data.names))):
+            value = f"{column[wild[0]]:.12g}"
+            more = f" and on {len(wild) - 1} more" if len(wild) > 1 else ""
+            yield Symptom(
+                "outlier",
+                (name,),
+                f"Column {name!r} has the extreme value {value} on {place(rows[wild[0]])}{more}. "
+                "One such value can bend the whole graph.",
+                value,
+            )
+
+
+def check_skew(data: Data, suspects: set[str], is_flexible: bool) -> Iterator[Symptom]:
+    """Skewed noise is welcome, so a few skewed columns count only where the model also misfits."""
+    skewed = [name for name, column, _ in _observed(data) if suits_a_logarithm(column)]
+    is_the_rule = 2 * len(skewed) >= len(data.names) and not is_flexible
+    if is_the_rule or suspects.intersection(skewed):
+        yield Symptom(
+            "skewed",
+            tuple(skewed),
+            f"Positive and very skewed: {quoted(skewed)}. Such variables often act by "
+            "multiplication.",
+        )
+
+
+def discrete_columns(data: Data) -> list[str]:
+    """The numeric columns that no continuous law describes."""
+    return [name for name, column, _ in _observed(data) if few_values(column) or is_heaped(column)]
+
+
+def _observed(data: Data) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+    """Each numeric column's name, its values without the gaps, and their rows."""
+    for j in np.flatnonzero(~data.has_levels):
+        rows = np.flatnonzero(~np.isnan(data.values[:, j]))
+        yield str(data.names[j]), data.values[rows, j], rows
+
+
+def is_heaped(column: np.ndarray) -> bool:
+    """One value is far commoner than rounding explains, as 0 is among costs."""
+    counts = np.sort(np.unique(column, return_counts=True)[1])[::-1]
+    usual = counts[min(2, len(counts) - 1)]  # a floor and a ceiling may both hold a heap
+    return bool(counts[0] > max(_HEAP * len(column), 5 * usual, 10))
 
 
 def few_values(column: np.ndarray) -> int:

@@ -15,26 +15,41 @@ _BLOCK = 500
 
 
 def rank_polynomials(values: np.ndarray) -> np.ndarray:
-    """An array of columns x degrees x rows. Ties can leave a degree empty."""
-    ranks = (2 * rankdata(values, axis=0).T - 1) / len(values) - 1
-    basis, triangle = np.linalg.qr(np.polynomial.legendre.legvander(ranks, _DEGREE))
+    """An array of columns x degrees x rows. Ties can leave a degree empty, and a gap is 0."""
+    seen = ~np.isnan(values.T)
+    ranks = rankdata(np.where(seen, values.T, np.inf), axis=1)
+    ranks = (2 * ranks - 1) / seen.sum(axis=1, keepdims=True).clip(1) - 1
+    powers = np.polynomial.legendre.legvander(ranks * seen, _DEGREE) * seen[:, :, None]
+    basis, triangle = np.linalg.qr(powers)
     exists = np.abs(np.diagonal(triangle, axis1=1, axis2=2)) > 1e-8
-    return np.ascontiguousarray((basis * exists[:, None, :])[:, :, 1:].transpose(0, 2, 1))
+    basis *= exists[:, None, :] & seen[:, :, None]
+    return np.ascontiguousarray(basis[:, :, 1:].transpose(0, 2, 1))
 
 
-def independence_p_values(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """For each column of `first` against each of `second`, both from `rank_polynomials`."""
-    n = first.shape[2]
+def independence_p_values(
+    first: np.ndarray, second: np.ndarray, tolerance: float = 0.0
+) -> np.ndarray:
+    """For each column of `first` against each of `second`, both from `rank_polynomials`.
+
+    Squared correlations that sum to less than `tolerance` count as no dependence.
+    """
     result = np.empty((len(first), len(second)))
+    theirs = second.any(axis=1).astype(float)
     for start in range(0, len(first), _BLOCK):
         block = first[start : start + _BLOCK]
-        squares = (n - 1) * np.tensordot(block, second, (2, 2)).transpose(0, 2, 1, 3) ** 2
-        smooth = chdtrc(_SMOOTH_TERMS.sum(), _damped(squares[..., _SMOOTH_TERMS].sum(axis=2), n))
-        rough = chdtrc(_DEGREE**2, _damped(squares.sum(axis=(2, 3)), n))
+        ours = block.any(axis=1).astype(float)
+        n = (ours @ theirs.T).clip(1)
+        scale = (np.outer(ours.sum(axis=1), theirs.sum(axis=1)) / n - 1).clip(0)
+        products = np.tensordot(block, second, (2, 2)).transpose(0, 2, 1, 3)
+        squares = scale[:, :, None, None] * products**2
+        smooth, rough = (
+            chdtrc(terms.sum(), _damped((squares[..., terms].sum(2) - n * tolerance).clip(0), n))
+            for terms in (_SMOOTH_TERMS, np.ones_like(_SMOOTH_TERMS))
+        )
         result[start : start + _BLOCK] = np.minimum(1, 2 * np.minimum(smooth, rough))
     return result
 
 
-def _damped(statistic: np.ndarray, n: int) -> np.ndarray:
+def _damped(statistic: np.ndarray, n: np.ndarray) -> np.ndarray:
     """In small samples the statistic's far tail is heavier than the chi-squared's."""
     return 2 * n * np.log1p(statistic / (2 * n))

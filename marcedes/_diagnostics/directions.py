@@ -1,16 +1,23 @@
 """Which arrows the data could just as well have drawn the other way."""
 
+from collections.abc import Iterator
+
 import numpy as np
-from scipy.stats import false_discovery_control, shapiro
+from scipy.stats import combine_pvalues, false_discovery_control, shapiro
 
 from marcedes._dag import equivalence_class
+from marcedes._diagnostics.findings import Symptom, names_at
 
 _FALSE_DISCOVERIES = 0.01
+_GAUSSIAN_LEVEL = 0.01
 _RIVAL_SHARE = 0.1  # of an edge's probability, held by the opposite arrow
 
 
 def normality_p_values(residuals: np.ndarray) -> np.ndarray:
-    return np.array([shapiro(column).pvalue if np.ptp(column) else 1.0 for column in residuals.T])
+    columns = (column[~np.isnan(column)] for column in residuals.T)
+    return np.array(
+        [shapiro(c / np.ptp(c)).pvalue if len(c) > 2 and np.ptp(c) else 1.0 for c in columns]
+    )
 
 
 def unsettled_edges(
@@ -25,3 +32,16 @@ def unsettled_edges(
         opposite = probabilities.T
         unsettled |= opposite > _RIVAL_SHARE * (probabilities + opposite)
     return unsettled & dag & ~known
+
+
+def check_gaussian(
+    normality: np.ndarray, unsettled: np.ndarray, names: list[str]
+) -> Iterator[Symptom]:
+    """A few unsettled edges are normal. Warn only if the noises look Gaussian taken together."""
+    if unsettled.any() and combine_pvalues(normality.clip(1e-300)).pvalue >= _GAUSSIAN_LEVEL:
+        yield Symptom(
+            "gaussian",
+            names_at(unsettled, names),
+            "The noise cannot be told from Gaussian, so the data does not settle the direction of "
+            f"{unsettled.sum()} of the edges.",
+        )

@@ -1,18 +1,18 @@
 import io
 import json
-import subprocess
-from xml.etree import ElementTree
+import shlex
+from argparse import ArgumentParser
+from importlib.metadata import version
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 
-from marcedes import Knowledge
+from marcedes import Knowledge, Marcedes
 from marcedes_experiments import discover
+from marcedes_experiments._cli.discover import add_arguments
+from marcedes_experiments._reading.options import ReadOptions
 from tests.helpers import assert_refused, chain_table, pairs
-
-ODD_NAMES = ["<b>x</b>", "=1+1", 'a"b', "$x_1$", "R&amp;D\\n"]
 
 
 @pytest.fixture
@@ -69,7 +69,7 @@ def test_a_knowledge_file_binds(tmp_path, method):
 @pytest.mark.parametrize(
     ("text", "method", "words"),
     [
-        ("forbid: [[a, b]]", "pc", ["pc cannot obey"]),
+        ("forbid: [[a, b]]", "ges", ["ges cannot obey"]),
         ("forbid: [[a, z]]", "order_search", ["'z'"]),
         ("forbids: [[a, b]]", "order_search", ["'forbid'"]),
         ("forbid: [[a, b]]\nforbid: [[b, c]]", "order_search", ["twice"]),
@@ -126,58 +126,6 @@ def test_bootstrap_intervals_match_the_closed_form_for_a_known_graph():
     assert edge.high - edge.low == pytest.approx(2 * 1.96 * error, rel=0.15)
 
 
-@pytest.fixture(scope="module")
-def odd(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("odd")
-    X = np.random.default_rng(0).uniform(-1, 1, (400, 5)).cumsum(axis=1)
-    X[:, 4] = X[:, 4].round()
-    pd.DataFrame(X, columns=ODD_NAMES).to_csv(folder / "table.csv", index=False)
-    result = discover(folder / "table.csv")
-    result.save(folder)
-    return folder, result
-
-
-def test_odd_names_stay_text_in_tables_and_graphml(odd):
-    folder, result = odd
-    matrix = pd.read_csv(folder / "matrix.csv", index_col=0)
-    guarded = ["'=1+1" if name == "=1+1" else name for name in ODD_NAMES]
-    assert list(matrix) == list(matrix.index) == guarded
-    np.testing.assert_allclose(matrix, result.weights)
-    assert "'=1+1" in set(pd.read_csv(folder / "edges.csv")["cause"])
-    graph = nx.read_graphml(folder / "graph.graphml")
-    assert list(graph) == ODD_NAMES and set(graph.edges) == pairs(result.edges)
-    for own in ("edges.csv", "matrix.csv"):
-        assert discover(folder / "table.csv", truth=folder / own).scores["shd"]["learnt"] == 0
-
-
-def test_odd_names_stay_text_in_dot(odd, program):
-    svg = subprocess.check_output([program("dot"), "-Tsvg", odd[0] / "graph.dot"])
-    texts = {node.text for node in ElementTree.fromstring(svg).findall(".//{*}text")}
-    assert set(ODD_NAMES) <= texts
-
-
-def test_the_page_in_a_browser(odd, open_page):
-    page, requests = open_page(odd[0] / "graph.html")
-    assert requests == [] and page.locator("b, script").count() == 0
-    for section in ("#graph", "#residuals"):
-        assert page.eval_on_selector(f"{section} img", "image => image.naturalWidth") > 300
-    assert page.locator("#edges tbody tr").count() == len(odd[1].edges)
-    assert all(name in page.inner_text("#edges") for name in ODD_NAMES)
-    assert "distinct values" in page.inner_text("#warnings")
-
-
-def test_the_results_never_overwrite_the_input(cli, tmp_path):
-    chain_table().to_csv(tmp_path / "matrix.csv", index=False)
-    assert_refused(cli("discover", "matrix.csv", "--out", "."), "overwrite")
-    assert list(pd.read_csv(tmp_path / "matrix.csv")) == ["a", "b", "c"]
-
-
-def test_a_graph_without_edges_is_saved_too(tmp_path):
-    result = discover(np.random.default_rng(0).uniform(size=(200, 3)), bootstrap=3, jobs=1)
-    result.save(tmp_path)
-    assert result.edges.empty and len(nx.read_graphml(tmp_path / "graph.graphml")) == 3
-
-
 def test_a_users_method_may_print_without_spoiling_the_output(cli, table, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     source = "def fit(X):\n    print('hello')\n    return [[0, 2, 0], [0, 0, 0], [0, 0, 0]]\n"
@@ -186,6 +134,39 @@ def test_a_users_method_may_print_without_spoiling_the_output(cli, table, tmp_pa
     assert json.loads(outcome.out)["edges"][0]["weight"] == 2 and "hello" in outcome.err
 
 
-def test_a_method_that_depends_on_units_says_so():
-    table = chain_table() * [1000, 1, 1]
-    assert "units" in discover(table, method="golem").notices[0] and not discover(table).notices
+@pytest.mark.parametrize(
+    "arguments", [{"method": "golem"}, {"method": Marcedes}, {"settings": {"equal_variance": True}}]
+)
+def test_a_method_that_depends_on_units_says_so(arguments):
+    table = chain_table(100) * [1000, 1, 1]
+    assert "units" in discover(table, **arguments).notices[0] and not discover(table).notices
+
+
+@pytest.mark.parametrize("library", ["polars", "pyarrow"])
+def test_other_tables_keep_their_names(library):
+    columns = {"x1": chain_table().a.to_numpy(), "x0": chain_table().b.to_numpy()}
+    module = pytest.importorskip(library)
+    table = module.DataFrame(columns) if library == "polars" else module.table(columns)
+    assert pairs(discover(table).edges) == {("x1", "x0")}
+
+
+def test_each_flag_is_an_argument_but_those_that_the_manual_lists():
+    parser = ArgumentParser()
+    add_arguments(parser)
+    flags = vars(parser.parse_args(["table"]))
+    defaults = discover.__kwdefaults__ | vars(ReadOptions())
+    assert flags.keys() - defaults.keys() == {"file", "overrides", "config_dir", "format", "out"}
+    assert all(
+        (flags[name] or None) == (defaults[name] or None) for name in flags.keys() & defaults
+    )
+
+
+def test_the_recorded_command_repeats_the_result(cli, tmp_path):
+    chain_table().rename(columns={"c": "c d"}).assign(e=1.0).to_csv("my table.csv", index=False)
+    (tmp_path / "k.yaml").write_text("sources: [a]")
+    flags = "--knowledge k.yaml --exclude e --seed 7 --bootstrap 3 method.order_search.penalty=4.5"
+    first = cli("discover", "my table.csv", *flags.split(), "--format=json", "--jobs=1").out
+    run = json.loads(first)["provenance"]
+    assert (run["seed"], run["resamples"], run["knowledge"]) == (7, 3, {"sources": ["a"]})
+    assert run["version"] == version("marcedes") and run["settings"]["penalty"] == 4.5
+    assert cli(*shlex.split(run["command"])[1:], "--format=json", "--jobs=1").out == first

@@ -81,6 +81,33 @@ def test_the_real_table_suggests_logarithms_and_does_not_look_sure():
     assert "skewed" not in [each.kind for each in discover("sachs_obs", log=True).warnings]
 
 
+def test_near_duplicate_rivals_for_a_cause():
+    noise = np.random.default_rng(0).laplace(size=(500, 4)) * [1, 1e-3, 1, 1]
+    result = discover(noise.cumsum(axis=1), method="order_search")
+    assert warning(result, "rival_causes").variables == ("x0", "x1", "x2")
+    doubted = result.edges.groupby("effect")["doubtful"].all()
+    assert doubted["x2"] and not doubted["x3"]
+
+
+def test_a_left_out_column_that_could_be_a_common_cause():
+    rng = np.random.default_rng(0)
+    site = rng.integers(30, size=300)
+    table = pd.DataFrame(rng.laplace(size=(300, 3)), columns=[*"abc"]).assign(
+        town=site.astype(str).astype(object) + "ton"
+    )
+    assert not discover(table).warnings
+    table[["a", "b"]] += rng.normal(0, 2, 30)[site, None]
+    found = warning(discover(table, method="order_search"), "left_out")
+    assert found.variables == ("a", "b") and "--within town" in found.message
+    assert not discover(table, within="town").edges.size
+
+
+def test_p_values_hold_their_level_with_gaps():
+    rng = np.random.default_rng(0)
+    values = np.where(rng.random((2, 400, 60)) < 0.4, np.nan, rng.laplace(size=(2, 400, 60)))
+    assert 0.015 < (independence_p_values(*map(rank_polynomials, values)) < 0.05).mean() < 0.06
+
+
 def test_logarithms_recover_a_multiplicative_model():
     result = discover(np.exp(chain_table()), log=True)
     assert list(result.edges["weight"]) == pytest.approx([2, -1], abs=0.1)

@@ -5,23 +5,40 @@ from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 from marcedes._errors import InputError
 from marcedes_experiments._cli.options import add_config_arguments
+from marcedes_experiments._discover import defaults
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="CSV, xlsx, Parquet, Stata, SPSS, SAS, npy; or sachs_obs")
     add_config_arguments(parser, "method.pc.alpha=0.01")
-    add("--method", default="order_search", help="a name from 'marcedes methods', or module.Name")
+    add(
+        "--method",
+        default=defaults.LINEAR,
+        help="a name from 'marcedes methods', or module.Name (default: %(default)s, by the table)",
+    )
+    add("--hidden", action="store_true", help="look for hidden common causes too")
     add("--knowledge", type=Path, metavar="FILE", help="YAML with forbid, require and tiers")
     add("--bootstrap", type=int, default=0, metavar="N", help="resamples for intervals; try 200")
     add("--truth", metavar="FILE", help="score the result against these cause,effect pairs")
-    add("--seed", type=int, default=0, help="for the method and the bootstrap (default 0)")
-    add("--jobs", type=int, default=-1, help="processes for the bootstrap (default: all cores)")
+    add(
+        "--seed",
+        type=int,
+        default=defaults.SEED,
+        help="for all that is random (default %(default)s)",
+    )
+    add("--jobs", type=int, default=defaults.JOBS, help="for the bootstrap (default: all cores)")
     add("--format", choices=("text", "csv", "json"), default="text", help="of standard output")
     add("--out", type=Path, metavar="DIR", help="write tables, graph files, a picture and a page")
+
+    add = parser.add_argument_group("rows that depend on each other, or have gaps").add_argument
+    add("--lags", type=int, default=0, metavar="K", help="learn edges from K earlier rows too")
+    add("--within", metavar="COLUMN", help="take out the level of each of this column's groups")
+    add("--impute", action="store_true", help="keep rows with gaps; pool several imputations")
 
     add = parser.add_argument_group("reading the table").add_argument
     add("--columns", action="append", metavar="A,B", help="use these columns alone")
@@ -42,48 +59,69 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from marcedes_experiments._discover.discovery import discover
-    from marcedes_experiments._discover.learner import learner_from_configs
-    from marcedes_experiments._discover.wording import as_text
     from marcedes_experiments._progress import announcing_compilation
     from marcedes_experiments._reading.options import ReadOptions
-    from marcedes_experiments._text import say, to_csv
+    from marcedes_experiments._text import say
 
-    method, out = arguments.method, arguments.out
+    out = arguments.out
     if out is not None:
         from marcedes_experiments._discover.outputs import check_destination
 
-        inputs = arguments.file, arguments.knowledge, arguments.truth
-        check_destination(out, [Path(path) for path in inputs if path is not None])
-    if arguments.overrides or arguments.config_dir:
-        from marcedes_experiments._study.config import compose_configs
-
-        for text in arguments.overrides:
-            if not text.lstrip("+").startswith((f"method.{method}.", f"method.{method}=")):
-                raise InputError(
-                    f"Unknown argument {text}. discover takes one file, and settings of the "
-                    f"chosen --method, written method.{method}.KEY=VALUE."
-                )
-        configs = compose_configs(arguments.overrides, arguments.config_dir)
-        method = learner_from_configs(method, configs[0]["method"])
-    flags = ["knowledge", "truth", "bootstrap", "seed", "jobs"]
-    flags += [field.name for field in fields(ReadOptions)]
+        inputs = [Path(x) for x in (arguments.file, arguments.knowledge, arguments.truth) if x]
+        check_destination(out.expanduser(), inputs, arguments.bootstrap > 0)
+    flags = (discover.__kwdefaults__ or {}).keys() - {"method", "settings"}
+    flags |= {field.name for field in fields(ReadOptions)}
     given = {flag: getattr(arguments, flag) for flag in flags}
     # A method's own printing must not end up in the CSV or JSON.
     with announcing_compilation(), redirect_stdout(sys.stderr):
-        result = discover(arguments.file, method=method, **given)
-
-    for notice in result.notices:
-        say(f"note: {notice}")
-    if arguments.format == "text":
-        print(as_text(result), flush=True)
-    else:
-        sys.stdout.write(to_csv(result.edges) if arguments.format == "csv" else result.to_json())
-    if arguments.format == "csv" and result.scores is not None:
-        for graph, scores in result.scores.iterrows():
-            say(f"note: the {graph} graph has SHD {scores['shd']:g} and MCC {scores['mcc']:.3f}.")
-    for warning in result.warnings:
-        say(f"warning: {warning.message}")
+        result = discover(arguments.file, method=_method(arguments), **given)
+    try:
+        if out is not None:  # first, because whatever reads the output may stop early
+            result.save(out)
+    finally:
+        _show(result, arguments.format)
     if out is not None:
-        result.save(out)
         say(f"Wrote {out / 'graph.html'} and the files beside it.")
     return 0
+
+
+def _method(arguments: Namespace) -> Any:
+    """Under auto, the settings of one of its methods choose that method."""
+    name, overrides = arguments.method, arguments.overrides
+    if not overrides and (not arguments.config_dir or name == defaults.AUTO):
+        return name
+    from marcedes_experiments._discover.learner import learner_from_configs
+    from marcedes_experiments._study.config import compose_configs
+
+    def sets(text: str, method: str) -> bool:
+        return text.lstrip("+").startswith((f"method.{method}.", f"method.{method}="))
+
+    if name == defaults.AUTO:
+        name = defaults.FLEXIBLE if sets(overrides[0], defaults.FLEXIBLE) else defaults.LINEAR
+        name = defaults.HIDDEN if arguments.hidden else name
+    for text in overrides:
+        if not sets(text, name):
+            raise InputError(
+                f"Unknown argument {text}. discover takes one file, and settings of the "
+                f"chosen --method, written method.{name}.KEY=VALUE."
+            )
+    return learner_from_configs(name, compose_configs(overrides, arguments.config_dir)[0]["method"])
+
+
+def _show(result: Any, form: str) -> None:
+    from marcedes_experiments._discover.wording import as_text
+    from marcedes_experiments._text import say, to_csv
+
+    for notice in filter(None, [*result.notices, result.choice]):
+        say(f"note: {notice}")
+    try:
+        if form == "text":
+            print(as_text(result), flush=True)
+        else:
+            sys.stdout.write(to_csv(result.edges) if form == "csv" else result.to_json())
+    finally:  # a closed pipe must not hide the warnings
+        if form == "csv" and result.scores is not None:
+            for graph, row in result.scores.iterrows():
+                say(f"note: the {graph} graph has SHD {row['shd']:g} and MCC {row['mcc']:.3f}.")
+        for warning in result.warnings:
+            say(f"warning: {warning.message}")

@@ -1,45 +1,62 @@
 """Learn the graph again on resampled rows, to see what in it is stable."""
 
+import math
+import warnings
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed, parallel_config
 
+from marcedes._diagnostics.findings import Symptom
 from marcedes._errors import InputError
-from marcedes._toolkit import single_threaded_blas, total_effects
+from marcedes._toolkit import single_threaded_blas
+from marcedes_experiments._discover.analysis import Problem
+from marcedes_experiments._discover.effects import effects_of
+from marcedes_experiments._discover.fit import Fit
 from marcedes_experiments._discover.learner import Learner
+from marcedes_experiments._discover.sample import Sample
 from marcedes_experiments._progress import progress
 
 _QUANTILES = (0.025, 0.975)
+_ENOUGH_RESAMPLES = 39  # fewer have no 2.5% quantile
+_ENOUGH_GROUPS = 20  # to resample them; fewer give intervals that are too narrow
+_MOST_UNKNOWN = 0.1  # the share of resamples that an interval may go without
 
 
 class Stability(NamedTuple):
     """Cause-by-effect matrices. Intervals exist for the learnt graph's edges and paths."""
 
     frequency: np.ndarray
+    hidden_frequency: np.ndarray
     weight_interval: np.ndarray  # 2 x p x p
     path_frequency: np.ndarray
     effect_interval: np.ndarray
-    failures: list[str]
+    symptoms: list[Symptom]
 
 
-def bootstrap(
-    learner: Learner, X: np.ndarray, weights: np.ndarray, count: int, seed: int, jobs: int
-) -> Stability:
+class _Refit(NamedTuple):
+    arrows: np.ndarray  # an undirected edge is a half each way
+    bidirected: np.ndarray
+    paths: np.ndarray
+    weights: np.ndarray
+    effects: np.ndarray
+
+
+def bootstrap(learner: Learner, problem: Problem, fit: Fit, count: int, jobs: int) -> Stability:
     """Percentile intervals. A resample that lacks an edge counts as weight 0, so that an
     interval covers the doubt about the graph as well as about the weight."""
-    edges, paths = weights != 0, total_effects(weights) != 0
-    frequency, draws, failures = np.zeros(weights.shape), [], []
-    seeds = np.random.SeedSequence(seed).spawn(count)
-    tasks = (delayed(_refit)(learner, X, each) for each in seeds)
+    edges, effects = fit.dag, effects_of(fit, problem.sample.p)
+    shares, draws, failures = np.zeros((3, *edges.shape)), [], []
+    seeds = enumerate(np.random.SeedSequence(problem.seed).spawn(count))
+    tasks = (delayed(_refit)(learner, problem, *each) for each in seeds)
     with progress("bootstrap", count) as advance, parallel_config("loky", inner_max_num_threads=1):
         for result in Parallel(min(jobs, count), return_as="generator", max_nbytes=None)(tasks):
             if isinstance(result, str):
                 failures.append(result)
             else:
-                found, refitted = result
-                frequency += np.where(found & found.T, 0.5, found)
-                draws.append((refitted[edges], total_effects(refitted)[paths]))
+                shares += result.arrows, result.bidirected, result.paths
+                draws.append((result.weights[edges], result.effects[effects.paths]))
             advance()
     if 2 * len(failures) > count:
         raise InputError(
@@ -47,26 +64,65 @@ def bootstrap(
             f"would mislead. Add rows, or drop --bootstrap. The first fault: {failures[0]}"
         )
     weight_draws, effect_draws = (np.array(each) for each in zip(*draws, strict=True))
-    intervals = np.full((2, 2, *weights.shape), np.nan)
+    intervals = np.full((2, 2, *edges.shape), np.nan)
     intervals[0][:, edges] = _interval(weight_draws)
-    intervals[1][:, paths] = _interval(effect_draws)
-    path_frequency = np.zeros_like(frequency)
-    path_frequency[paths] = (effect_draws != 0).mean(axis=0)
-    return Stability(frequency / len(draws), intervals[0], path_frequency, intervals[1], failures)
+    intervals[1][:, effects.paths] = _interval(effect_draws)
+    intervals[0][:, np.isnan(fit.weights)] = intervals[1][:, np.isnan(effects.sizes)] = np.nan
+    arrows, bidirected, paths = shares / len(draws)
+    symptoms = list(_check_resamples(count, failures))
+    return Stability(arrows, bidirected, intervals[0], paths, intervals[1], symptoms)
+
+
+def unit_of(sample: Sample) -> str:
+    """What is resampled whole."""
+    if len(np.unique(sample.groups)) >= _ENOUGH_GROUPS:
+        return "groups"
+    return "blocks" if sample.lags else "rows"
+
+
+def resampled_rows(sample: Sample, rng: np.random.Generator) -> np.ndarray:
+    n, unit = len(sample.groups), unit_of(sample)
+    if unit == "groups":
+        members = np.split(np.arange(n), 1 + np.flatnonzero(np.diff(sample.groups)))
+        return np.concatenate([members[k] for k in rng.integers(len(members), size=len(members))])
+    length = math.ceil(n ** (1 / 3)) if unit == "blocks" else 1
+    starts = rng.integers(n, size=math.ceil(n / length))
+    return (starts[:, None] + np.arange(length)).ravel()[:n] % n
 
 
 def _interval(draws: np.ndarray) -> np.ndarray:
-    # Of the usual definitions, this one is not too narrow when resamples are few.
-    return np.quantile(draws, _QUANTILES, axis=0, method="weibull")
+    if not draws.size:
+        return np.empty((2, 0))
+    with warnings.catch_warnings(action="ignore"):  # about a column with no number
+        # Of the usual definitions, this one is not too narrow when resamples are few.
+        bounds = np.nanquantile(draws, _QUANTILES, axis=0, method="weibull")
+    return np.where(np.isnan(draws).mean(axis=0) > _MOST_UNKNOWN, np.nan, bounds)
 
 
 def _refit(
-    learner: Learner, X: np.ndarray, seed: np.random.SeedSequence
-) -> tuple[np.ndarray, np.ndarray] | str:
-    rng = np.random.default_rng(seed)
+    learner: Learner, problem: Problem, index: int, seed: np.random.SeedSequence
+) -> _Refit | str:
+    sample, rng = problem.sample, np.random.default_rng(seed)
+    # Taking the imputations in turn adds the doubt about the missing values.
+    data = sample.draws[index % len(sample.draws)].take_rows(resampled_rows(sample, rng))
     try:
         with single_threaded_blas():
-            fit = learner.fit(X[rng.integers(len(X), size=len(X))], int(rng.integers(2**31)))
+            fit = learner.fit(data, problem.knowledge, int(rng.integers(2**31)))
     except InputError as error:
         return str(error)
-    return fit.matrix != 0, fit.weights
+    graph, effects = fit.graph, effects_of(fit, sample.p)
+    arrows = graph.directed + graph.undirected / 2
+    return _Refit(arrows, graph.bidirected, effects.paths, fit.weights, effects.sizes)
+
+
+def _check_resamples(count: int, failures: list[str]) -> Iterator[Symptom]:
+    if failures:
+        yield Symptom(
+            "bootstrap",
+            (),
+            f"{len(failures)} of {count} bootstrap resamples could not be fitted, and the "
+            f"intervals rest on the others. The first fault: {failures[0]}",
+        )
+    if count < _ENOUGH_RESAMPLES:
+        fault = f"{count} resamples are too few for 95% intervals. Use --bootstrap 200."
+        yield Symptom("bootstrap", (), fault)

@@ -2,187 +2,214 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import fields
+from dataclasses import asdict, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from marcedes import Knowledge, score_graph
-from marcedes._diagnostics.assessment import Assessment, assess
+from marcedes import Knowledge
 from marcedes._diagnostics.findings import Finding
 from marcedes._errors import InputError, suggestion
 from marcedes._toolkit import (
+    check_flag,
     check_number,
     count_jobs,
-    edges_in_causal_order,
-    regress_on_parents,
     resolve_knowledge,
     single_threaded_blas,
     standardise,
-    total_effects,
 )
-from marcedes_baselines._protocol import is_weighted
-from marcedes_experiments._discover.learner import Fit, Learner, choose_learner
+from marcedes_experiments._discover import defaults, tables
+from marcedes_experiments._discover.analysis import Analysis, Problem, analyse, analyse_as_suits
+from marcedes_experiments._discover.bootstrap import bootstrap as resample
+from marcedes_experiments._discover.bootstrap import unit_of
+from marcedes_experiments._discover.cures import with_cure
+from marcedes_experiments._discover.lags import past_comes_first
+from marcedes_experiments._discover.learner import Learner, choose_learner, renamed
+from marcedes_experiments._discover.provenance import describe_run
 from marcedes_experiments._discover.result import Discovery
+from marcedes_experiments._discover.sample import Sample, build_sample
 from marcedes_experiments._reading.knowledge_file import knowledge_for
 from marcedes_experiments._reading.options import ReadOptions
 from marcedes_experiments._reading.table import read_table
-from marcedes_experiments._reading.truth import read_truth
-
-if TYPE_CHECKING:
-    from marcedes_experiments._discover.bootstrap import Stability
+from marcedes_experiments._reading.truth import read_graph
 
 _UNLIKE_SCALES = 30
-_MOST_RESAMPLES = 100_000
-_ENOUGH_RESAMPLES = 39  # fewer have no 2.5% quantile
+_MOST_RESAMPLES, _MOST_LAGS = 100_000, 100
 
 
 def discover(
     table: Any,
     *,
-    method: Any = "order_search",
+    method: Any = defaults.LINEAR,
     settings: Mapping[str, Any] | None = None,
     knowledge: Knowledge | str | Path | None = None,
     truth: str | Path | None = None,
     bootstrap: int = 0,
-    seed: int = 0,
-    jobs: int = -1,
+    seed: int = defaults.SEED,
+    jobs: int = defaults.JOBS,
+    hidden: bool = False,
+    lags: int = 0,
+    within: str | None = None,
+    impute: bool = False,
     **reading: Any,
 ) -> Discovery:
-    """Learn a graph from a file, a DataFrame or an array, and say how far to trust it.
+    """Learn a causal graph from a table, and say how far to trust it.
 
-    The arguments are the flags of `marcedes discover` (docs/discover.md); `reading` takes those
-    that concern the table, such as `exclude=["id"]` or `log=True`. `method` may also be a class
-    or a function, and `settings` goes to it.
+    Parameters
+    ----------
+    table : path, DataFrame or array
+        One column for each variable. pandas, polars and Arrow tables keep their names.
+        "sachs_obs" is an example that ships with the package.
+    method : str, class or function, default "auto"
+        A name from ``marcedes methods``, "module.Name", or the method itself. "auto" is
+        OrderSearch where the table is linear and continuous, and FlexibleSearch elsewhere.
+    settings : dict, optional
+        The method's own arguments. With "auto" they are OrderSearch's, and choose it.
+    knowledge : Knowledge or path, optional
+        Edges that must or must not appear.
+    truth : path, optional
+        A true graph to score the result against.
+    bootstrap : int, default 0
+        The number of resamples for frequencies and 95% intervals. Try 200.
+    seed : int, default 0
+        For the method, the imputations and the bootstrap.
+    jobs : int, default -1
+        Processes for the bootstrap; -1 is one for each core. They never change the result.
+    hidden : bool, default False
+        Look for hidden common causes too, with HiddenCauseSearch.
+    lags : int, default 0
+        Take the rows as steps in time, and learn edges from this many earlier rows too.
+    within : str, optional
+        A column, such as a patient's identifier, whose groups each have their own level.
+    impute : bool, default False
+        Keep the rows that have gaps, and pool the graph over several imputations.
+    **reading
+        How to read the table: ``columns``, ``exclude``, ``categorical``, ``missing`` and
+        ``log_columns`` (lists); ``drop_missing``, ``log`` and ``transpose`` (bool);
+        ``delimiter``, ``decimal``, ``encoding`` and ``sheet`` (str); and ``header_line``
+        (int, 0 for no header).
+
+    Returns
+    -------
+    Discovery
+        The edges, the total effects, and the reasons to doubt them.
+
+    Raises
+    ------
+    marcedes.InputError
+        If the table or an argument cannot be used. The message names the cure.
+
+    Examples
+    --------
+    >>> discover("sachs_obs", log=True).rows
+    853
     """
-    flags = [field.name for field in fields(ReadOptions)]
-    for key in reading.keys() - set(flags):
-        raise InputError(f"discover has no argument {key!r}. {suggestion(key, flags)}")
+    options = _read_options(reading, impute)
     check_number("--bootstrap", bootstrap, 0, _MOST_RESAMPLES, whole=True)
     check_number("--seed", seed, 0, 2**32 - 1, whole=True)
+    check_number("--lags", lags, 0, _MOST_LAGS, whole=True)
     workers = count_jobs(jobs, "--jobs")
-    learner = method if isinstance(method, Learner) else choose_learner(method, settings or {})
+    learner, may_choose = _first_learner(method, settings or {}, hidden)
     is_file = isinstance(table, str | os.PathLike)
     inputs = [Path(x) for x in (table, knowledge, truth) if isinstance(x, str | os.PathLike)]
+    arguments: dict[str, Any] = {"method": None if may_choose else learner}
+    arguments |= {"knowledge": knowledge, "truth": truth, "lags": lags, "within": within}
+    arguments |= {"impute": impute, **asdict(options), "bootstrap": bootstrap, "seed": seed}
     knowledge = learner.settings.get("knowledge") if knowledge is None else knowledge
 
-    data = read_table(table, ReadOptions(**reading), categories=False)
-    knowledge = knowledge_for(knowledge, data)
-    X, names, notices = np.ascontiguousarray(data.frame), list(data.frame), data.notices
-    allowed, required = resolve_knowledge(knowledge, names)
-    if knowledge is not None:
-        learner = learner.knowing(knowledge, names)
-    true_graph = None if truth is None else read_truth(truth, names, data.all_names, notices)
-
+    # A group's level can be taken out of numbers only.
+    categories = within is None and (may_choose or learner.facts.takes_categories)
+    read = read_table(table, options, categories=categories, keep_gaps=impute, group=within)
     with single_threaded_blas():
-        fit = learner.fit(X, seed)
-        if ((fit.matrix != 0) & ~allowed).any() or (required & (fit.matrix == 0)).any():
-            raise InputError(f"The method {learner.name} broke the knowledge. Use order_search.")
-        # Shrunken weights would leave part of each cause in the residuals.
-        is_unshrunken = hasattr(fit.model, "noise_shapes_")
-        slopes = fit.weights if is_unshrunken else regress_on_parents(X, fit.weights != 0)
-        known = required | ~allowed.T
-        checks = assess(X, names, slopes, known, fit.probabilities, data.places.of)
-    notices += _method_notices(learner, fit, X)
-    warnings, stability = list(checks.findings), None
+        sample = build_sample(read, lags, seed)
+        names, notices = sample.names, read.notices
+        given = knowledge_for(knowledge, read)
+        known = given
+        if lags:
+            known = given and renamed(given, dict(enumerate(names)))  # an array's go by position
+            known = past_comes_first(known, names, sample.p, learner.name == defaults.HIDDEN)
+        constraints = resolve_knowledge(known, names)
+        true_graph = None if truth is None else read_graph(truth, names, read.all_names, notices)
+        problem = Problem(sample, known, seed, read.places.of)
+        analysis = (analyse_as_suits if may_choose else analyse)(learner, problem)
+    learner, fit, checks, choice = analysis
+    notices += _method_notices(analysis, sample)
+    symptoms, stability = list(checks.findings), None
     if bootstrap:
-        from marcedes_experiments._discover.bootstrap import bootstrap as resample
-
-        stability = resample(learner, X, fit.weights, bootstrap, seed, workers)
-        warnings += _bootstrap_warnings(bootstrap, stability.failures)
-
-    def labelled(matrix: np.ndarray) -> pd.DataFrame:
-        return pd.DataFrame(matrix, index=pd.Index(names, name="cause"), columns=names)
+        stability = resample(learner, problem, fit, bootstrap, workers)
+        symptoms += stability.symptoms
+        if (unit := unit_of(sample)) != "rows":
+            notices.append(f"The bootstrap resampled whole {unit} of rows.")
+    warnings = [Finding("transposed", tuple(names), read.hint)] if read.hint else []
 
     return Discovery(
         method=learner.name,
-        rows=len(X),
-        edges=_edge_table(names, fit, checks, known, stability),
-        weights=labelled(fit.weights),
-        effects=_effect_table(names, fit.weights, stability),
-        frequencies=None if stability is None else labelled(stability.frequency),
-        scores=None if true_graph is None else _scores(learner, fit, *true_graph),
-        warnings=warnings,
+        rows=len(sample.groups),
+        edges=tables.edge_table(analysis, sample, constraints, stability),
+        weights=tables.labelled(fit.weights, sample),
+        effects=tables.effect_table(fit, sample, stability),
+        frequencies=None if stability is None else tables.labelled(stability.frequency, sample),
+        scores=None if true_graph is None else tables.score_table(fit.graph, true_graph),
+        warnings=warnings + [with_cure(symptom, sample, fit) for symptom in symptoms],
         notices=notices,
+        choice=choice,
+        curves=fit.curves,
+        loadings=None if fit.loadings is None else pd.DataFrame(fit.loadings, columns=names),
+        provenance=describe_run(table, arguments, learner, given),
         _checks=checks,
+        _lags=lags,
         _inputs=inputs,
         _title=f"Causal graph of {inputs[0].name}" if is_file else "Causal graph",
     )
 
 
-def _method_notices(learner: Learner, fit: Fit, X: np.ndarray) -> Iterator[str]:
-    if fit.weights is not fit.matrix:
+def _read_options(reading: Mapping[str, Any], impute: bool) -> ReadOptions:
+    known = [field.name for field in fields(ReadOptions)]
+    for key in reading.keys() - set(known):
+        choices = [*discover.__kwdefaults__, *known]
+        raise InputError(f"discover has no argument {key!r}. {suggestion(key, choices)}")
+    options = ReadOptions(**reading)
+    check_flag("impute", impute)
+    if impute and options.drop_missing:
+        raise InputError("--impute keeps the rows that --drop-missing leaves out. Choose one.")
+    return options
+
+
+def _first_learner(method: Any, settings: Mapping[str, Any], hidden: bool) -> tuple[Learner, bool]:
+    """The method, and whether the table may yet call for another."""
+    check_flag("hidden", hidden)
+    if isinstance(method, str) and method == defaults.AUTO:
+        learner = choose_learner(defaults.HIDDEN if hidden else defaults.LINEAR, settings)
+        return learner, not hidden and not settings
+    learner = choose_learner(method, settings)
+    if hidden and learner.name != defaults.HIDDEN:
+        raise InputError(
+            f"--hidden uses the method {defaults.HIDDEN}, not {learner.name}. Drop one of the two."
+        )
+    return learner, False
+
+
+def _method_notices(analysis: Analysis, sample: Sample) -> Iterator[str]:
+    name, fit = analysis.learner.name, analysis.fit
+    if fit.is_least_squares:
         yield (
-            f"{learner.name} gave no weighted DAG. The weights are least squares, with any "
+            f"{name} gave no weighted DAG. The weights are least squares, with any "
             "undirected edge given one of its directions."
         )
-    if not learner.depends_on_units:
-        return
-    scale = standardise(X)[1]
-    if scale.max() > _UNLIKE_SCALES * scale.min():
-        yield (
-            f"{learner.name} depends on the columns' units, and their spreads differ "
-            f"{scale.max() / scale.min():.3g}-fold. Unless they share a unit, use order_search."
-        )
-
-
-def _edge_table(
-    names: list[str],
-    fit: Fit,
-    checks: Assessment,
-    known: np.ndarray,
-    stability: "Stability | None",
-) -> pd.DataFrame:
-    columns = {"weight": fit.weights}
-    columns["direction"] = np.select(
-        [known, checks.unsettled | fit.undirected, checks.doubtful],
-        ["given", "unsettled", "doubtful"],
-        "supported",
-    )
-    if fit.probabilities is not None:
-        # They presume the model, and would look sure just where it fails.
-        columns["probability"] = np.where(checks.doubtful, np.nan, fit.probabilities)
-    if stability is not None:
-        low, high = stability.weight_interval
-        columns |= {"frequency": stability.frequency, "low": low, "high": high}
-    return _pair_table(names, edges_in_causal_order(fit.weights, names), columns)
-
-
-def _effect_table(
-    names: list[str], weights: np.ndarray, stability: "Stability | None"
-) -> pd.DataFrame:
-    effects = total_effects(weights)
-    columns = {"total_effect": effects}
-    if stability is not None:
-        low, high = stability.effect_interval
-        columns |= {"frequency": stability.path_frequency, "low": low, "high": high}
-    return _pair_table(names, edges_in_causal_order(effects, names), columns)
-
-
-def _pair_table(
-    names: list[str], pairs: tuple[np.ndarray, np.ndarray], matrices: dict[str, np.ndarray]
-) -> pd.DataFrame:
-    labels = np.array(names, dtype=object)
-    ends = {"cause": labels[pairs[0]], "effect": labels[pairs[1]]}
-    return pd.DataFrame(ends | {name: matrix[pairs] for name, matrix in matrices.items()})
-
-
-def _scores(learner: Learner, fit: Fit, truth: np.ndarray, has_weights: bool) -> pd.DataFrame:
-    weighted = has_weights and is_weighted(learner.method)
-    learnt = score_graph(fit.matrix, truth, weighted=weighted)
-    empty = score_graph(np.zeros_like(truth), truth, weighted=has_weights)
-    return pd.DataFrame([learnt, empty], index=pd.Index(["learnt", "empty"], name="graph"))
-
-
-def _bootstrap_warnings(count: int, failures: list[str]) -> list[Finding]:
-    messages = []
-    if failures:
-        messages.append(
-            f"{len(failures)} of {count} bootstrap resamples could not be fitted, and the "
-            f"intervals rest on the others. The first fault: {failures[0]}"
-        )
-    if count < _ENOUGH_RESAMPLES:
-        messages.append(f"{count} resamples are too few for 95% intervals. Use --bootstrap 200.")
-    return [Finding("bootstrap", (), message) for message in messages]
+    if fit.loadings is not None and (count := len(fit.loadings)):
+        yield f"Found {count} hidden factor{'s' * (count > 1)}, and took that out of the weights."
+    data, is_linked = sample.draws[0], fit.dag.any(axis=0) | fit.dag.any(axis=1)
+    for column, levels, linked in zip(
+        sample.names[: sample.p], data.levels, is_linked, strict=False
+    ):
+        if linked and len(levels) == 2:
+            yield f"In the weights, {column!r} is 0 for {levels[0]!r} and 1 for {levels[1]!r}."
+    if analysis.learner.facts.depends_on_units:
+        scale = standardise(data.values)[1]
+        if scale.max() > _UNLIKE_SCALES * scale.min():
+            yield (
+                f"{name} depends on the columns' units, and their spreads differ "
+                f"{scale.max() / scale.min():.3g}-fold. Unless they share a unit, use the default "
+                "method and settings."
+            )

@@ -1,45 +1,20 @@
-"""Any method, set up to give one weighted DAG for a table."""
+"""Any method, with its settings, ready to fit a table."""
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from importlib.resources import files
-from typing import Any, NamedTuple
+from importlib.resources.abc import Traversable
+from typing import Any
 
-import numpy as np
 import yaml
 
 from marcedes import Knowledge
 from marcedes._errors import InputError
-from marcedes._toolkit import extend_to_dag, is_acyclic, regress_on_parents, resolve_knowledge
-from marcedes_baselines._protocol import NotApplicable, accepts, fit_method, is_weighted
+from marcedes._toolkit import Data, Facts, facts_of, resolve_knowledge
+from marcedes_baselines._protocol import NotApplicable, fit_graph
+from marcedes_experiments._discover.fit import Fit, read_fit
 from marcedes_experiments._study.plugins import resolve_method
-
-_UNIT_DEPENDENT = [
-    "marcedes",
-    "order_search_ev",
-    "golem",
-    "golem_ev",
-    "tl",
-    "ica_lingam",
-    "var_sortnregress",
-]
-
-
-class Fit(NamedTuple):
-    matrix: np.ndarray  # as the method gave it
-    weights: np.ndarray  # always a weighted DAG
-    model: Any
-
-    @property
-    def probabilities(self) -> np.ndarray | None:
-        given: Any = getattr(self.model, "edge_probabilities_", None)
-        return np.asarray(given, dtype=float) if np.shape(given) == self.matrix.shape else None
-
-    @property
-    def undirected(self) -> np.ndarray:
-        """The DAG's edges whose direction is ours and not the method's."""
-        return (self.weights != 0) & (self.matrix.T != 0)
 
 
 @dataclass(frozen=True)
@@ -47,52 +22,63 @@ class Learner:
     name: str
     method: Any
     settings: Mapping[str, Any]
+    target: str = ""  # where the config found it
 
     @property
-    def depends_on_units(self) -> bool:
-        return self.name in _UNIT_DEPENDENT
+    def facts(self) -> Facts:
+        try:
+            return facts_of(self.method, self.settings)
+        except TypeError as error:  # a setting that the class does not take
+            raise self._failure(error) from error
 
-    def fit(self, X: np.ndarray, seed: int) -> Fit:
+    def fit(self, data: Data, knowledge: Knowledge | None, seed: int) -> Fit:
         try:
             with warnings.catch_warnings(action="ignore"):
-                matrix, model = fit_method(self.method, self.settings, X, seed)
+                graph, model = fit_graph(self.method, self._knowing(knowledge, data), data, seed)
         except (InputError, MemoryError):
             raise
         except NotApplicable as reason:
-            raise InputError(f"{reason} Use another method, such as order_search.") from reason
+            raise InputError(f"{reason} Use another method, such as the default.") from reason
         except Exception as error:
-            raise InputError(
-                f"The method {self.name} failed ({type(error).__name__}: {error}). "
-                "Correct it, or use another method."
-            ) from error
-        if is_weighted(self.method) and is_acyclic(matrix):
-            return Fit(matrix, matrix, model)
-        return Fit(matrix, regress_on_parents(X, extend_to_dag(matrix)), model)
+            raise self._failure(error) from error
+        allowed, required = resolve_knowledge(knowledge, data.names)
+        linked = graph.directed | graph.undirected
+        if (linked & ~allowed).any() or (required & ~linked).any():
+            raise InputError(f"The method {self.name} broke the knowledge. Use the default method.")
+        return read_fit(graph, model, data)
 
-    def knowing(self, knowledge: Knowledge, names: list[str]) -> "Learner":
-        """The same method under the knowledge. Methods get an array, so names become positions."""
-        if not accepts(self.method, "knowledge"):
-            raise InputError(
-                f"The method {self.name} cannot obey knowledge. Use order_search or marcedes, "
-                "or drop --knowledge."
-            )
-        allowed, required = resolve_knowledge(knowledge, names)
-        by_position = Knowledge(np.argwhere(~allowed).tolist(), np.argwhere(required).tolist())
-        return Learner(self.name, self.method, {**self.settings, "knowledge": by_position})
+    def _knowing(self, knowledge: Knowledge | None, data: Data) -> Mapping[str, Any]:
+        if knowledge is None:
+            return self.settings
+        if not self.facts.takes_categories:  # it gets an array, so names become positions
+            knowledge = renamed(knowledge, {name: j for j, name in enumerate(data.names)})
+        return {**self.settings, "knowledge": knowledge}
+
+    def _failure(self, error: Exception) -> InputError:
+        return InputError(
+            f"The method {self.name} failed ({type(error).__name__}: {error}). "
+            "Correct it, or use another method."
+        )
+
+
+def renamed(knowledge: Knowledge, names: Mapping[Any, Any]) -> Knowledge:
+    def swap(part: Any) -> Any:
+        return [*map(swap, part)] if isinstance(part, tuple) else names.get(part, part)
+
+    return Knowledge(**{f.name: swap(getattr(knowledge, f.name)) for f in fields(knowledge)})
 
 
 def choose_learner(method: Any, settings: Mapping[str, Any]) -> Learner:
     """From a built-in method's name, `module.Name`, a class or a function."""
+    if isinstance(method, Learner):
+        return method
     if callable(method):
         return Learner(getattr(method, "__name__", "method"), method, settings)
     if not isinstance(method, str):
         raise InputError("method must be a name, a class or a function. Pass settings= beside it.")
-    # Reading the files directly spares a small table Hydra's start-up time.
-    folder = files("marcedes_conf") / "method"
-    known = {f.name.removesuffix(".yaml"): f for f in folder.iterdir() if f.name.endswith(".yaml")}
-    configs: dict[str, Any] = dict.fromkeys(sorted(known))
-    if method in known:
-        configs[method] = {**yaml.safe_load(known[method].read_text()), **settings}
+    configs: dict[str, Any] = dict.fromkeys(_built_in_files())
+    if method in configs:
+        configs[method] = {**_built_in_config(method), **settings}
     elif "." in method:
         configs[method] = {"_target_": method, **settings}
     return learner_from_configs(method, configs)
@@ -100,4 +86,25 @@ def choose_learner(method: Any, settings: Mapping[str, Any]) -> Learner:
 
 def learner_from_configs(name: str, configs: Mapping[str, Any]) -> Learner:
     plugin = resolve_method(name, configs)
-    return Learner(name, plugin.load(), plugin.settings)
+    return Learner(name, plugin.load(), plugin.settings, plugin.target)
+
+
+def overrides_of(learner: Learner) -> dict[str, Any]:
+    """What a command must say, beyond the method's name, to get this learner."""
+    usual = _built_in_config(learner.name) if learner.name in _built_in_files() else {}
+    target = {"_target_": learner.target} if learner.target not in ("", learner.name) else {}
+    return {
+        key: value
+        for key, value in {**target, **learner.settings}.items()
+        if key not in usual or repr(value) != repr(usual[key])
+    }
+
+
+def _built_in_files() -> dict[str, Traversable]:
+    # Reading the files directly spares a small table Hydra's start-up time.
+    found = sorted((files("marcedes_conf") / "method").iterdir(), key=lambda file: file.name)
+    return {file.name.removesuffix(".yaml"): file for file in found if file.name.endswith(".yaml")}
+
+
+def _built_in_config(name: str) -> dict[str, Any]:
+    return dict(yaml.safe_load(_built_in_files()[name].read_text()))

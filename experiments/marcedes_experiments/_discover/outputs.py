@@ -1,88 +1,87 @@
 """The files that `--out` writes."""
 
+import json
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from marcedes._errors import InputError
-from marcedes_experiments._discover import wording
+from marcedes_experiments._discover import exports, wording
+from marcedes_experiments._discover.curve_plots import draw_curves
 from marcedes_experiments._discover.picture import draw_graph
+from marcedes_experiments._discover.record import Record, full_edges, nodes
 from marcedes_experiments._discover.residual_plots import draw_residuals
-from marcedes_experiments._files import write_atomically
+from marcedes_experiments._files import OwnFiles
 from marcedes_experiments._pages import render_page
 from marcedes_experiments._plotting import house_style, render
-from marcedes_experiments._text import printable, to_csv
+from marcedes_experiments._text import to_csv
 
-if TYPE_CHECKING:
-    from marcedes_experiments._discover.result import Discovery
-
-_TABLES = ("edges.csv", "matrix.csv", "effects.csv", "frequencies.csv")
+_FIRST_FILES = ("edges.csv", "matrix.csv", "effects.csv", "result.json")
+_FIRST_FILES += tuple(f"graph.{kind}" for kind in ("graphml", "dot", "png", "pdf", "html"))
+_FREQUENCIES, _DAGITTY = "frequencies.csv", "graph.dagitty"
 _MOST_PAGE_ROWS = 3000
 _MOST_PIXELS = 5000  # along the picture's longer side
 
 
-def check_destination(folder: Path, inputs: list[Path]) -> None:
+def check_destination(folder: Path, inputs: list[Path], has_frequencies: bool) -> OwnFiles:
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir():
         raise InputError(f"--out: {existing} is a file. Name a folder.")
+    names = [*_FIRST_FILES, _DAGITTY, _FREQUENCIES]
     for path in inputs:
-        if path.name in _TABLES and path.exists() and path.resolve().parent == folder.resolve():
+        if path.name in names and path.exists() and path.resolve().parent == folder.resolve():
             raise InputError(f"The results would overwrite your input {path}. Use another --out.")
+    own = OwnFiles(folder, "discover", earlier=_written_before_ledgers(folder))
+    own.check(names if has_frequencies else names[:-1])
+    return own
 
 
-def write_outputs(result: "Discovery", folder: Path) -> None:
-    check_destination(folder, result._inputs)
+def write_outputs(result: Record, folder: Path) -> None:
+    own = check_destination(folder, result._inputs, result.frequencies is not None)
     with house_style():
-        figure = draw_graph(result.weights, result.edges)
+        figure = draw_graph(nodes(result), full_edges(result))
         picture = render(figure, "png", min(150, _MOST_PIXELS / figure.get_size_inches().max()))
         vector = render(figure, "pdf")
-        residuals = render(draw_residuals(result.weights, result._checks), "png", 110)
-    frequencies = result.frequencies
-    contents: dict[str, str | bytes | None] = {
+        residuals = render(draw_residuals(result), "png", 110)
+        curves = draw_curves(result)
+        page = _page(result, picture, residuals, curves and render(curves, "png", 110))
+    contents: dict[str, str | bytes] = {
         "edges.csv": to_csv(result.edges),
-        "matrix.csv": to_csv(result.weights.rename_axis("").reset_index()),
+        "matrix.csv": _matrix(result.weights),
         "effects.csv": to_csv(result.effects),
-        "frequencies.csv": (
-            None if frequencies is None else to_csv(frequencies.rename_axis("").reset_index())
-        ),
-        "result.json": result.to_json(),
-        "graph.graphml": _graphml(result),
-        "graph.dot": _dot(result),
+        "result.json": exports.as_json(result),
+        "graph.graphml": exports.as_graphml(result),
+        "graph.dot": exports.as_dot(result),
+        _DAGITTY: exports.as_dagitty(result),
         "graph.png": picture,
         "graph.pdf": vector,
-        "graph.html": _page(result, picture, residuals),
+        "graph.html": page,
     }
-    folder.mkdir(parents=True, exist_ok=True)
-    is_ours = (folder / "graph.html").exists()
-    for name, content in contents.items():
-        if content is not None:
-            write_atomically(folder / name, content)
-        elif is_ours:
-            (folder / name).unlink(missing_ok=True)  # it would pass for part of this result
+    if result.frequencies is not None:
+        contents[_FREQUENCIES] = _matrix(result.frequencies)
+    own.write(contents)
 
 
-def _graphml(result: "Discovery") -> str:
-    import networkx as nx
-
-    graph = nx.relabel_nodes(result.to_networkx(), printable)
-    return '<?xml version="1.0" encoding="UTF-8"?>\n' + "\n".join(nx.generate_graphml(graph)) + "\n"
+def _matrix(frame: pd.DataFrame) -> str:
+    return to_csv(frame.rename_axis("").reset_index())
 
 
-def _dot(result: "Discovery") -> str:
-    def quote(name: str) -> str:
-        return '"' + printable(name).replace("\\", "\\\\").replace('"', '\\"') + '"'
-
-    lines = ["digraph {", "  rankdir=LR;"]
-    # Graphviz reads HTML entities in a label, even a quoted one.
-    lines += [f"  {quote(n)} [label={quote(n.replace('&', '&amp;'))}];" for n in result.weights]
-    styles = {"unsettled": ", style=dashed, dir=none", "doubtful": ", style=dotted"}
-    for edge in result.edges.itertuples():
-        attributes = f'label="{edge.weight:.3g}"{styles.get(edge.direction, "")}'
-        lines.append(f"  {quote(edge.cause)} -> {quote(edge.effect)} [{attributes}];")
-    return "\n".join([*lines, "}", ""])
+def _written_before_ledgers(folder: Path) -> list[str]:
+    """The first release's files, known by its JSON."""
+    try:
+        content = json.loads((folder / "result.json").read_bytes())
+        is_ours = content["format"] == 1 and {"variables", "effects", "notices"} <= set(content)
+        was_resampled = not content["edges"] or "frequency" in content["edges"][0]
+    except (OSError, ValueError, LookupError, TypeError):
+        return []
+    return [*_FIRST_FILES, *[_FREQUENCIES] * was_resampled] if is_ours else []
 
 
-def _page(result: "Discovery", picture: bytes, residuals: bytes) -> str:
-    scores = result.scores
+def _page(result: Record, picture: bytes, residuals: bytes, curves: bytes | None) -> str:
+    loadings = result.loadings
+    if loadings is not None and len(loadings):
+        factors = {k: f"factor {k + 1}" for k in loadings.index}
+        loadings = loadings.rename(factors).T.rename_axis("variable").reset_index()
     return render_page(
         "discovery.html",
         title=result._title,
@@ -92,7 +91,9 @@ def _page(result: "Discovery", picture: bytes, residuals: bytes) -> str:
         legend=wording.legend(result),
         edges=wording.cells(result.edges.head(_MOST_PAGE_ROWS)),
         effects=wording.cells(result.effects.head(_MOST_PAGE_ROWS)),
-        scores=None if scores is None else wording.cells(scores[wording.SCORES].reset_index()),
+        loadings=None if loadings is None or loadings.empty else wording.cells(loadings),
+        scores=None if result.scores is None else wording.score_cells(result.scores),
         picture=picture,
+        curves=curves,
         residuals=residuals,
     )

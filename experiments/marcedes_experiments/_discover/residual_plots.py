@@ -4,36 +4,40 @@ import math
 import textwrap
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 
-from marcedes._diagnostics.assessment import Assessment
+from marcedes_experiments._discover.record import Record, full_edges, variables
 from marcedes_experiments._text import for_matplotlib
 
 _MOST_VARIABLES, _MOST_POINTS, _ACROSS = 24, 1500, 3
 
 
-def draw_residuals(weights: pd.DataFrame, checks: Assessment) -> Figure:
-    names = list(weights.columns)
+def draw_residuals(result: Record) -> Figure:
+    names, checks, edges = variables(result), result._checks, full_edges(result)
     warned = {name for finding in checks.findings for name in finding.variables}
     shown = sorted(range(len(names)), key=lambda j: names[j] not in warned)[:_MOST_VARIABLES]
     rows = math.ceil(len(shown) / _ACROSS)
     figure = Figure((10, 1.7 * rows + 0.3), layout="constrained")
     grid = figure.subplots(rows, 2 * _ACROSS, squeeze=False).reshape(-1, 2)
     for j, (shape, scatter) in zip(shown, grid, strict=False):
-        residuals = checks.residuals[:, j]
+        seen = np.flatnonzero(~np.isnan(checks.residuals[:, j]))
+        residuals = checks.residuals[seen, j]
         colour = "#D55E00" if names[j] in warned else "#0072B2"
         shape.hist(residuals, bins=min(30, 3 + len(residuals) // 8), color=colour)
         shape.set_title(for_matplotlib(textwrap.fill(names[j], 22, max_lines=2)), loc="left")
         shape.set(xlabel="residual", yticks=[])
-        if weights.iloc[:, j].any():
-            fitted = checks.rows[:, j] - residuals
-            points = np.linspace(0, len(fitted) - 1, min(len(fitted), _MOST_POINTS)).astype(int)
-            scatter.plot(fitted[points], residuals[points], ".", ms=2, alpha=0.4, color=colour)
-            scatter.set(xlabel="fitted (centred)", ylabel="residual")
-        else:
+        causes = edges[(edges["effect"] == names[j]) & (edges["kind"] != "bidirected")]
+        if causes.empty:
             scatter.text(0.5, 0.5, "no causes", ha="center", color="#555555")
             scatter.set_axis_off()
+            continue
+        across, label = checks.rows[seen, j] - residuals, "fitted"
+        if "strength" in causes:  # such residuals are not in the variable's units
+            label = causes["cause"][causes["strength"].idxmax()]
+            across = checks.rows[seen, result.weights.columns.get_loc(label)]
+        points = np.linspace(0, len(seen) - 1, min(len(seen), _MOST_POINTS)).astype(int)
+        scatter.plot(across[points], residuals[points], ".", ms=2, alpha=0.4, color=colour)
+        scatter.set(xlabel=f"{for_matplotlib(label[:14])} (centred)", ylabel="residual")
     for axes in grid[len(shown) :].ravel():
         axes.remove()
     if len(shown) < len(names):

@@ -1,73 +1,87 @@
 """What `discover` returns."""
 
-import json
-from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from marcedes._diagnostics.assessment import Assessment
-from marcedes._diagnostics.findings import Finding
+from marcedes_experiments._discover.exports import as_json, as_networkx
+from marcedes_experiments._discover.record import Record
 from marcedes_experiments._discover.wording import as_text
 
 if TYPE_CHECKING:
     import networkx as nx
 
-FORMAT = 1
 
+class Discovery(Record):
+    """A learnt graph, with the reasons to doubt it.
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Discovery:
-    """A learnt graph with the reasons to doubt it. docs/discover.md explains each field."""
-
-    method: str
-    rows: int
-    edges: pd.DataFrame
-    weights: pd.DataFrame
-    effects: pd.DataFrame
-    frequencies: pd.DataFrame | None
-    scores: pd.DataFrame | None
-    warnings: list[Finding]
-    notices: list[str]
-    _checks: Assessment
-    _inputs: list[Path]
-    _title: str
+    Attributes
+    ----------
+    edges : DataFrame
+        A row for each edge: ``cause``, ``effect``, ``weight`` in the data's units,
+        ``direction`` (supported, unsettled, doubtful or given), and ``doubtful``, which is
+        true wherever the model's assumptions fail. Where they apply, also ``probability``;
+        the bootstrap's ``frequency``, ``low`` and ``high``; ``kind`` (directed,
+        undirected or bidirected); ``form`` and ``strength``; and ``lag``.
+    effects : DataFrame
+        The ``total_effect`` for each pair that a path links. Where the weights do not give
+        it, it is NaN and ``why_blank`` says why.
+    weights, frequencies : DataFrame
+        Matrices whose rows are causes. ``frequencies`` is None without a bootstrap.
+    warnings : list
+        Each has a ``kind``, the ``variables`` that it concerns, and a ``message``.
+    notices : list of str
+        What was done to the table.
+    method, choice : str
+        The method that was fitted, and why, if "auto" chose it.
+    rows : int
+        The number of rows that the method was given.
+    scores : DataFrame or None
+        The learnt and the empty graph against the truth.
+    curves : dict
+        From FlexibleSearch: for each (cause, effect), the effect's mean along the cause.
+    loadings : DataFrame or None
+        From HiddenCauseSearch: each hidden factor's direct effects.
+    provenance : dict
+        The ``command``, ``seed``, ``knowledge``, ``resamples``, ``settings`` and versions.
+    """
 
     def __repr__(self) -> str:
         return "\n".join([as_text(self), *(f"warning: {w.message}" for w in self.warnings)])
 
     def to_networkx(self) -> "nx.DiGraph":
-        """A node for every variable; each edge carries its row of `edges`."""
-        import networkx as nx
+        """The graph, for networkx.
 
-        graph = nx.DiGraph()
-        graph.add_nodes_from(self.weights.columns)
-        for row in _records(self.edges):
-            ends = row.pop("cause"), row.pop("effect")
-            graph.add_edge(*ends, **{key: v for key, v in row.items() if v is not None})
-        return graph
+        Returns
+        -------
+        networkx.DiGraph
+            A node for every variable. Each edge carries its row of ``edges``, and a
+            two-headed edge runs both ways.
+        """
+        return as_networkx(self)
 
     def to_json(self) -> str:
-        content = {
-            "format": FORMAT,
-            "method": self.method,
-            "rows": self.rows,
-            "variables": list(self.weights.columns),
-            "edges": _records(self.edges),
-            "effects": _records(self.effects),
-            "scores": None if self.scores is None else _records(self.scores.reset_index()),
-            "warnings": [asdict(warning) for warning in self.warnings],
-            "notices": self.notices,
-        }
-        return json.dumps(content, indent=2, allow_nan=False) + "\n"
+        """The result as JSON.
+
+        Returns
+        -------
+        str
+            What ``--format json`` prints. Its ``format`` is 1.
+        """
+        return as_json(self)
 
     def save(self, folder: str | Path) -> None:
-        """Write the tables, the graph files, the picture and the page."""
-        from marcedes_experiments._discover.outputs import write_outputs
+        """Write the tables, the graph files, the picture and the page.
+
+        Parameters
+        ----------
+        folder : path
+            An earlier result in it is replaced. Any other file is left alone.
+
+        Raises
+        ------
+        marcedes.InputError
+            If one of your own files has the name of an output.
+        """
+        from marcedes_experiments._discover.outputs import write_outputs  # loads Matplotlib
 
         write_outputs(self, Path(folder).expanduser())
-
-
-def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    return frame.astype(object).where(frame.notna(), None).to_dict("records")

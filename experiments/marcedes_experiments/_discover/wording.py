@@ -1,61 +1,87 @@
 """A discovery in words and tables of text, for the terminal and the page."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
+from marcedes_experiments._discover.record import Record, full_edges, variables
 from marcedes_experiments._text import align
 
-if TYPE_CHECKING:
-    from marcedes_experiments._discover.result import Discovery
-
-MEANINGS = {
+_DIRECTIONS = {
     "supported": "the data favours this direction, if the model holds",
     "unsettled": "the data cannot settle the direction, and the weight presumes the one shown",
     "doubtful": "the model's assumptions fail here (see the warnings), so the edge may be wrong",
     "given": "your knowledge fixes the direction",
 }
-SCORES = ["shd", "mcc", "tpr", "fdr", "skeleton_mcc", "weight_error"]
+_FORMS = {
+    "curved": "the slope varies, and the weight is its average",
+    "joint": "the slope varies with another cause, and the weight is its average",
+    "spread": "the cause changes how much the effect varies",
+    "category": "an end has several levels, so there is no one slope",
+}
+_SCORES = ["shd", "mcc", "tpr", "fdr", "skeleton_mcc", "weight_error"]
 _MOST_EFFECTS = 30
 
 
-def headline(result: "Discovery") -> str:
+def headline(result: Record) -> str:
     count = len(result.edges)
     return (
-        f"{count} edge{'s' * (count != 1)} among {len(result.weights)} variables, "
+        f"{count} edge{'s' * (count != 1)} among {len(variables(result))} variables, "
         f"from {result.rows} rows, by {result.method}."
     )
 
 
-def verdict(result: "Discovery") -> str:
+def verdict(result: Record) -> str:
     if result.warnings:
         return "Caution: there are warnings. Treat this graph as a guess, not as a finding."
-    return "The checks found nothing. The graph still presumes linear effects and no hidden causes."
+    presumed = ["linear effects"] * ("form" not in result.edges)
+    presumed += ["no hidden causes"] * (not _allows_hidden_causes(result))
+    return f"The checks found nothing. The graph still presumes {' and '.join(presumed)}."
 
 
-def legend(result: "Discovery") -> list[str]:
-    used = set(result.edges["direction"])
-    return [f"{word}: {meaning}" for word, meaning in MEANINGS.items() if word in used]
+def legend(result: Record) -> list[str]:
+    edges, meanings = full_edges(result), _DIRECTIONS | _FORMS
+    used = {*edges["direction"], *edges["form"], *edges["kind"]}
+    used |= {"doubtful"} if edges["doubtful"].any() else set()
+    if result._lags:
+        meanings["given"] = "time or " + meanings["given"]
+    if _allows_hidden_causes(result):
+        meanings["unsettled"] = (
+            "the data cannot settle the direction, or rule a hidden cause in or out"
+        )
+        meanings["bidirected"] = "the two share a hidden cause"
+    return [f"{word}: {meaning}" for word, meaning in meanings.items() if word in used]
+
+
+def _allows_hidden_causes(result: Record) -> bool:
+    return result.loadings is not None or (full_edges(result)["kind"] == "bidirected").any()
 
 
 def cells(frame: pd.DataFrame) -> list[list[str]]:
-    """The header and the rows as text, without the columns that hold nothing."""
+    """The header and the rows as text, without the columns that add nothing."""
 
     def text(column: str, value: object) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else ""
         if not isinstance(value, float):
             return str(value)
         if value != value:
             return ""
         if column == "probability" and value > 0.99:
             return ">0.99"
-        return f"{value:.2f}" if column in ("probability", "frequency") else f"{value:.4g}"
+        is_share = column in ("probability", "frequency", "strength")
+        return f"{value:.2f}" if is_share else f"{value:.4g}"
 
-    frame = frame.dropna(axis=1, how="all") if len(frame) else frame
-    rows = frame.to_dict("records")
-    return [list(frame.columns), *([text(*cell) for cell in row.items()] for row in rows)]
+    if "doubtful" in frame and (frame["doubtful"] == (frame["direction"] == "doubtful")).all():
+        frame = frame.drop(columns="doubtful")
+    columns = [[name, *(text(name, value) for value in frame[name].tolist())] for name in frame]
+    columns = [column for column in columns if any(column[1:]) or frame.empty]
+    return [list(row) for row in zip(*columns, strict=True)]
 
 
-def as_text(result: "Discovery") -> str:
+def score_cells(scores: pd.DataFrame) -> list[list[str]]:
+    return cells(scores[_SCORES].reset_index())
+
+
+def as_text(result: Record) -> str:
     parts = [f"{headline(result)}\n{verdict(result)}"]
     if len(result.edges):
         parts += [align(cells(result.edges), 2), "\n".join(legend(result))]
@@ -66,5 +92,5 @@ def as_text(result: "Discovery") -> str:
         parts.append(f"Total effects{title}. low and high bound 95% intervals.")
         parts.append(align(cells(stablest), 2))
     if result.scores is not None:
-        parts.append("Against the truth:\n" + align(cells(result.scores[SCORES].reset_index())))
+        parts.append("Against the truth:\n" + align(score_cells(result.scores)))
     return "\n\n".join(parts)

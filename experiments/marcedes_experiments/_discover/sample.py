@@ -1,0 +1,145 @@
+"""The rows and columns that a method is given: lagged, imputed and taken within groups."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from marcedes._diagnostics.findings import Symptom
+from marcedes._diagnostics.rows import Label, group_means
+from marcedes._errors import InputError, quoted
+from marcedes._toolkit import MIN_ROWS, Data
+from marcedes_experiments._discover.imputation import impute
+from marcedes_experiments._discover.lags import time_order, with_lags
+from marcedes_experiments._reading.table import Table
+
+_IMPUTATIONS = 5
+_LONG_SERIES = 30  # rows; the bias of a lagged weight within groups is about 1 / length
+
+
+@dataclass(frozen=True)
+class Sample:
+    table: Data  # the variables as they were read
+    draws: list[Data]  # one for each imputation, or else one
+    guessed: np.ndarray  # the cells of a draw that were imputed
+    groups: np.ndarray  # of each row of a draw; all 0 if there are none
+    labels: dict[str, Label]  # left-out columns that may tie rows together
+    lags: int
+    symptoms: list[Symptom]
+
+    @property
+    def names(self) -> list[str]:
+        """The table's variables, and then those of each earlier time."""
+        return list(map(str, self.draws[0].names))
+
+    @property
+    def p(self) -> int:
+        return len(self.table.names)
+
+
+def build_sample(table: Table, lags: int, seed: int) -> Sample:
+    """Adds what it did to the table's notices."""
+    variables, groups = Data.from_table(table.frame), np.zeros(len(table.frame), int)
+    if table.group is not None:
+        groups = pd.factorize(table.labels[table.group])[0]
+        variables = _varying_within(variables, groups, table)
+    rows, dates = time_order(table, groups) if lags else (np.argsort(groups, kind="stable"), None)
+    data, symptoms = variables.take_rows(rows), []
+    if lags:
+        data, kept = with_lags(data, _runs(table, rows, groups, dates), lags)
+        rows = rows[kept]
+        table.notices.append(
+            f"Rows are taken as equal steps in time, in the order of "
+            f"{repr(dates) if dates else 'the table'}. [t-1] marks the value one row earlier."
+        )
+    draws, guessed, groups = [data], data.gaps, groups[rows]
+    if guessed.any():
+        rng = np.random.default_rng(seed)
+        draws = [impute(data, groups, rng) for _ in range(_IMPUTATIONS)]
+        table.notices.append(
+            f"Imputed {variables.gaps.sum()} missing values ({variables.gaps.mean():.1%} of the "
+            f"cells) {_IMPUTATIONS} times, and pooled the graphs."
+        )
+    if table.group is not None:
+        later = _later_rows(groups, table.group)
+        symptoms += _check_length(groups, lags, variables, table.group)
+        table.notices.append(
+            f"Took out the level of each of the {len(rows) - len(later)} groups of "
+            f"{table.group!r}, which costs one row a group. Weights are effects within a group."
+        )
+        draws = [replace(d, values=_contrasts(d.values, groups)[later]) for d in draws]
+        rows, guessed, groups = rows[later], guessed[later], groups[later]
+    return Sample(variables, draws, guessed, groups, _labels(table, rows), lags, symptoms)
+
+
+def _runs(table: Table, rows: np.ndarray, groups: np.ndarray, dates: str | None) -> np.ndarray:
+    """Number the stretches of `rows` that no change of group and no dropped row breaks."""
+    steps, same_group = np.abs(np.diff(table.kept[rows])), np.diff(groups[rows]) == 0
+    # Groups that take turns lie a fixed number of rows apart, and a longer step is a gap.
+    usual = np.median(steps[same_group]) if same_group.any() else 1
+    has_dropped_rows = table.kept[-1] - table.kept[0] >= len(table.kept)
+    if dates is not None and has_dropped_rows and (steps[same_group] == usual).mean() < 0.5:
+        raise InputError(
+            f"--lags cannot tell where the dropped rows belong. Sort the table by {dates!r}, or "
+            "use --impute."
+        )
+    return np.r_[0, (~same_group | (has_dropped_rows & (steps > usual))).cumsum()]
+
+
+def _varying_within(data: Data, groups: np.ndarray, table: Table) -> Data:
+    deviations = np.abs(data.values - group_means(data.values, groups))
+    is_fixed = np.nanmax(deviations, axis=0) <= 1e-12 * np.nanmax(np.abs(data.values), axis=0)
+    if (~is_fixed).sum() < 2:
+        raise InputError(
+            f"Fewer than 2 columns vary within the groups of {table.group!r}. Give --within a "
+            "column whose values repeat, or drop it."
+        )
+    if is_fixed.any():
+        fixed = quoted(data.names[j] for j in np.flatnonzero(is_fixed))
+        table.notices.append(f"Left out as constant within {table.group!r}: {fixed}.")
+    return data.take_columns(np.flatnonzero(~is_fixed))
+
+
+def _later_rows(groups: np.ndarray, name: str) -> np.ndarray:
+    later = 1 + np.flatnonzero(np.diff(groups) == 0)
+    if len(later) < MIN_ROWS:
+        raise InputError(
+            f"Only {len(later)} rows repeat a value of {name!r}, and --within needs {MIN_ROWS}. "
+            "Name another column, or drop it."
+        )
+    return later
+
+
+def _contrasts(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """Each row against the mean of its group's earlier rows (Helmert's contrasts).
+
+    Rows less their group's mean would be correlated, and pass for more evidence than they are.
+    """
+    centred = values - group_means(values, groups)
+    by_group = pd.DataFrame(centred).groupby(groups)
+    earlier = by_group.cumcount().to_numpy()[:, None]
+    mean = (by_group.cumsum().to_numpy() - centred) / earlier.clip(1)
+    contrasts = (centred - mean) * np.sqrt(earlier / (earlier + 1))
+    return np.where(np.abs(contrasts) > 1e-13 * np.abs(values).max(axis=0), contrasts, 0.0)
+
+
+def _check_length(groups: np.ndarray, lags: int, data: Data, name: str) -> list[Symptom]:
+    length = len(groups) / len(np.unique(groups))
+    if not lags or length >= _LONG_SERIES:
+        return []
+    fault = (
+        f"The series within {name!r} are short ({length:.0f} usable rows on average). Taking out "
+        "their levels biases the lagged weights, a variable's own downwards."
+    )
+    return [Symptom("short_series", tuple(map(str, data.names)), fault)]
+
+
+def _labels(table: Table, rows: np.ndarray) -> dict[str, Label]:
+    return {
+        column.name: Label(
+            pd.factorize(table.labels[column.name].array[rows])[0], not column.may_be_cause
+        )
+        for column in table.left_out
+        if column.name in table.labels
+        and (column.may_be_cause or column.reason in ("identifiers", "dates", "the row index"))
+    }
