@@ -9,6 +9,7 @@ from marcedes._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from marcedes._errors import InputError
+    from marcedes._flexible_search.estimator import FlexibleSearch
     from marcedes._graph import Graph
     from marcedes._hidden_causes.estimator import HiddenCauseSearch
     from marcedes._knowledge import Knowledge
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from marcedes._paper.estimator import Marcedes
 
 __all__ = [
+    "FlexibleSearch",
     "Graph",
     "HiddenCauseSearch",
     "InputError",
@@ -28,6 +30,7 @@ __all__ = [
 
 __getattr__, __dir__ = lazy_exports(
     __name__,
+    FlexibleSearch="_flexible_search.estimator",
     Graph="_graph",
     HiddenCauseSearch="_hidden_causes.estimator",
     InputError="_errors",

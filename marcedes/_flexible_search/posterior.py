@@ -1,0 +1,146 @@
+"""From a table to each edge's probability: anneal, learn the prices, sample, and test again."""
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from marcedes._flexible_search.layout import ADDITIVE, OFF
+from marcedes._flexible_search.plans import plan_of
+from marcedes._flexible_search.score import FlexibleScore
+from marcedes._flexible_search.scoring import PRICES, Table, build_score, families_of, fit_families
+from marcedes._parallel import count_jobs
+from marcedes._search.chains import Chains, best_of
+from marcedes._search.samples import Sample, most_probable_dag, sample_of
+from marcedes._search.score import FREE, REQUIRED
+from marcedes._search.starts import connected_start, random_start
+
+_ROWS_FOR_ANNEALING, _ROWS_FOR_SAMPLING = 2000, 10_000  # the last tests use every row
+_RARE = 0.04  # a family with a smaller share of the samples is not tested again
+_MOST_CANDIDATES = 5
+
+
+class Posterior(NamedTuple):
+    score: FlexibleScore  # on every row
+    probabilities: np.ndarray | None  # None if the table stayed linear
+    edges: np.ndarray
+
+
+def weigh_edges(
+    table: Table,
+    rows: np.ndarray,
+    chains: Chains,
+    penalty: float,
+    linear: np.ndarray | None,
+    rng: np.random.Generator,
+) -> Posterior:
+    """The `linear` graph, if there is one, stands unless the table earns more without it."""
+    is_shared = count_jobs(chains.n_jobs) == 1
+    whole = build_score(table, rows, penalty, is_shared, rng)
+
+    def on_at_most(count: int) -> FlexibleScore:
+        if len(rows) <= count:
+            return whole
+        few = np.sort(rng.choice(rows, count, replace=False))
+        return build_score(table, few, penalty, is_shared, rng)
+
+    score = on_at_most(_ROWS_FOR_ANNEALING)
+    starts = [
+        (random_start if i % 2 else connected_start)(score, stream)
+        for i, stream in enumerate(chains.streams)
+    ]
+    if linear is not None:
+        starts[0] = sample_of(linear)
+    ends = chains.anneal(score, penalty, starts)
+    best = best_of(ends).edges()
+    if linear is not None and _earnings(whole, best, linear) < _table_price(whole):
+        return Posterior(_rigid(whole), None, linear)
+    prices = _learn_prices(score, best)
+    samples = chains.sample(on_at_most(_ROWS_FOR_SAMPLING).with_prices(**prices), penalty, ends)
+    whole = whole.with_prices(**prices)
+    probabilities = _edge_probabilities(whole, samples)
+    edges = most_probable_dag(probabilities, table.constraints.required)
+    return Posterior(whole, probabilities, _pruned(whole, edges, probabilities))
+
+
+def _rigid(score: FlexibleScore) -> FlexibleScore:
+    return score.with_prices(**dict.fromkeys(PRICES, OFF))
+
+
+def _earnings(score: FlexibleScore, flexible: np.ndarray, linear: np.ndarray) -> float:
+    """How much better the better of two graphs scores when its families may be flexible."""
+    families = families_of(flexible) + families_of(linear)
+    rigid = _rigid(score)
+    totals = [fit_families(s, families)[0].reshape(2, -1).sum(axis=1).min() for s in (rigid, score)]
+    return float(totals[0] - totals[1])
+
+
+def _table_price(score: FlexibleScore) -> float:
+    return 10 + 0.5 * len(score.columns)
+
+
+def _learn_prices(score: FlexibleScore, edges: np.ndarray) -> dict[str, float]:
+    """What many families use gets cheaper, and what few do dearer, by the log of the odds."""
+    plans = [plan_of(score, *family) for family in families_of(edges) if len(family[1])]
+    additive = [plan.departures for plan in plans if plan.kind == ADDITIVE]
+    uses = {
+        "curve_price": [used for plan in plans for used in plan.is_curved],
+        "joint_price": ["joint" in plan.departures for plan in plans if len(plan.parents) > 1],
+        "spread_price": ["spread" in words for words in additive],
+        "scale_price": ["scale" in words for words in additive],
+    }
+    prices = {}
+    for name, used in uses.items():
+        odds = (sum(used) + 1) / (len(used) - sum(used) + 1)
+        prices[name] = max(PRICES[name] - math.log(odds), -1.0)
+    return prices
+
+
+def _edge_probabilities(score: FlexibleScore, samples: list[Sample]) -> np.ndarray:
+    """The mean over samples of each edge's chance, given that sample's order and other edges."""
+    p = len(score.columns)
+    positions = np.argsort([sample.order for sample in samples], axis=1)
+    probabilities = np.zeros((p, p))
+    for child in range(p):
+        visits = defaultdict(list)
+        for index, sample in enumerate(samples):
+            visits[frozenset(sample.parents_of(child).tolist())].append(index)
+        for parents, indices in visits.items():
+            share = len(indices) / len(samples)
+            if share < _RARE:
+                probabilities[list(parents), child] += share
+                continue
+            earlier = (positions[indices] < positions[indices][:, [child]]).mean(axis=0)
+            (loss,), (gains,) = fit_families(score, [(child, parents)])
+            gains = gains * (earlier > 0) * (len(parents) < score.most_parents)
+            gains[list(parents)] = 0
+            wanted = [c for c in np.argsort(-gains)[:_MOST_CANDIDATES].tolist() if gains[c] > 0]
+            tested = [*parents, *wanted]
+            evidence = fit_families(score, [(child, parents ^ {c}) for c in tested])[0] - loss
+            evidence[len(parents) :] *= -1
+            # Only the orders that put a candidate first can hold its edge, which scales its odds.
+            probabilities[tested, child] += share * expit(evidence + np.log(earlier[tested]))
+    # The two directions exclude each other, but were weighed apart.
+    probabilities /= np.maximum(probabilities + probabilities.T, 1.0)
+    probabilities[score.rules.T == REQUIRED] = 1.0
+    return probabilities
+
+
+def _pruned(score: FlexibleScore, edges: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
+    """Edges that were likely one at a time may not all be needed together."""
+    edges = edges.copy()
+    for child, listed in families_of(edges):
+        likeliest = np.argsort(
+            -probabilities[listed, child] - (score.rules[child, listed] == REQUIRED), kind="stable"
+        )
+        parents = set(listed[likeliest[: score.most_parents]].tolist())
+        while free := [c for c in sorted(parents) if score.rules[child, c] == FREE]:
+            trials = [parents, *(parents - {c} for c in free)]
+            best = fit_families(score, [(child, trial) for trial in trials])[0].argmin()
+            if best == 0:
+                break
+            parents = trials[best]
+        edges[:, child] = np.isin(np.arange(len(edges)), list(parents))
+    return edges
