@@ -7,6 +7,7 @@ defaults:
   - method@method.marcedes: marcedes
   - method@method.order_search: order_search
   - method@method.order_search_ev: order_search_ev
+  - method@method.flexible_search: flexible_search
   - method@method.hidden_cause_search: hidden_cause_search
   - method@method.pc: pc
   - method@method.golem: golem
