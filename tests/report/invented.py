@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from marcedes_experiments._report.views import Views
-from marcedes_experiments._study.runs_table import FIXED_COLUMNS, in_order, read_runs
+from marcedes_experiments._study.runs_table import FIXED_COLUMNS, in_order
 from marcedes_experiments._text import to_csv
 
 ODD = "=<b>x</b> $y_1$ & 50% | 変"
@@ -30,13 +30,7 @@ def study(folder, methods, outcome, replicates=8, settings=(), **grid):
     extra = [column for column in runs if column not in (*FIXED_COLUMNS, *settings)]
     folder.mkdir(exist_ok=True)
     (folder / "runs.csv").write_text(to_csv(in_order(runs, settings, extra)), "utf-8")
-    return opened(folder)
-
-
-def opened(folder):
-    views = Views()
-    views.runs, views.folder = read_runs(folder), folder
-    return views
+    return Views(folder)
 
 
 def grid_study(folder):

@@ -6,8 +6,9 @@ import pytest
 
 from marcedes._errors import InputError
 from marcedes_experiments._report.report import check_folder, write_report
+from marcedes_experiments._report.views import Views
 from tests.helpers import assert_refused
-from tests.report.invented import ODD, grid_study, opened, study
+from tests.report.invented import ODD, grid_study, study
 
 FIGURES = ("mcc", "ranks", "nshd", "seconds", "cpdag_f1", "accuracy_vs_time")
 FORMAT_1 = """method,scenario,graph,noise,n,p,seed,replicate,status,mcc,message,settings,format
@@ -57,7 +58,7 @@ def test_the_page_stands_alone_in_a_browser(folder, open_page, tmp_path):
 def test_format_1_gets_proper_names_whatever_its_messages_hold(tmp_path, no_figures):
     (tmp_path / "runs.csv").write_bytes(FORMAT_1.encode(errors="surrogateescape"))
     write_report(tmp_path)
-    names = [name for name, _ in opened(tmp_path).table().blocks[0].rows]
+    names = [name for name, _ in Views(tmp_path).table().blocks[0].rows]
     assert names == ["PC (alpha=0.01)*", "PC (alpha=0.05)*", "DirectLiNGAM", "tl", "mine"]
     assert set(pd.read_csv(tmp_path / "tables/paired_mcc.csv")["reference"]) == {"pc[alpha=0.05]"}
 

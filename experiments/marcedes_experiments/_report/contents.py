@@ -4,19 +4,19 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from marcedes_experiments._report.markup import Table
-from marcedes_experiments._report.metrics import BUILT_IN, HEADLINE
-from marcedes_experiments._report.overall import ranks_table, tuned_table
-from marcedes_experiments._report.ranks import can_rank
-from marcedes_experiments._report.scores import Scores
-from marcedes_experiments._report.selection import Selection
-from marcedes_experiments._report.tables import (
+from marcedes_experiments._report.analysis.metrics import BUILT_IN, HEADLINE
+from marcedes_experiments._report.analysis.ranks import can_rank
+from marcedes_experiments._report.analysis.scores import Scores
+from marcedes_experiments._report.analysis.selection import Selection
+from marcedes_experiments._report.analysis.tuning import can_tune
+from marcedes_experiments._report.tables.by_cell import (
     means_table,
     paired_table,
     sortability_table,
     successes_table,
 )
-from marcedes_experiments._report.tuning import can_tune
+from marcedes_experiments._report.tables.markup import Table
+from marcedes_experiments._report.tables.overall import ranks_table, tuned_table
 from marcedes_experiments._study.runs_table import metric_columns
 
 _TABLED = (
@@ -26,12 +26,15 @@ _TABLED = (
     *("allowed_share", "tier_edges", "edges", "seconds"),
 )
 _DRAWN = (*HEADLINE, "hidden_f1", "seconds")
-_MOST_PANELS, _MOST_NEWCOMERS = 12, 3
+_NATURAL = ("shd", "direction", "allowed_share", "edges", "score")  # of some studies
+_MOST_PANELS, _MOST_METHODS, _MOST_NEWCOMERS = 12, 30, 3
 # Every name that does not hang on the user's own.
-NAMES = (
-    *_TABLED,
-    *(f"paired_{key}" for key in (*HEADLINE, "shd", "direction", "allowed_share", "score")),
-    *("score", "direction", "ranks", "tuned", "successes", "sortability", "all"),
+TABLE_NAMES = (
+    *(*_TABLED, *_NATURAL, "ranks", "tuned", "successes", "sortability"),
+    *(f"paired_{key}" for key in (*HEADLINE, *_NATURAL)),
+)
+FIGURE_NAMES = (
+    *(*_DRAWN, *_NATURAL, "cpdag_f1", "ranks", "tuned"),
     *("precision_recall", "roc", "accuracy_vs_time"),
 )
 
@@ -43,7 +46,7 @@ class Contents:
         self.users = [k for k in columns if k not in BUILT_IN and not k.startswith("diagnostics.")]
         scores = (Scores(selection, key) for key in (*_TABLED, *self.users) if key in columns)
         self.scores = {each.key: each for each in (self.main, *scores) if each.cells}
-        self._taken = set(NAMES)
+        self._taken = {*TABLE_NAMES, *FIGURE_NAMES, "all"}
         self._names = {key: self._free_name(key) for key in self.users}
         self.against = self._against_base()
         self.overall = [ranks_table(self.main)] if self.main.cells and can_rank(self.main) else []
@@ -71,7 +74,8 @@ class Contents:
         if not main.cells:
             return
         yield main.key, main.title, None, None
-        if can_rank(main) and len(main.cells) > 1:
+        has_room = len(self.selection.methods) <= _MOST_METHODS
+        if has_room and can_rank(main) and len(main.cells) > 1:
             yield "ranks", "Mean ranks", None, "ranks"
         if is_small and self.selection.swept_settings():
             if "precision" in self.scores and "tpr" in self.scores:
@@ -84,7 +88,7 @@ class Contents:
         for key in (*self.users, *_DRAWN, *["cpdag_f1"] * has_classes):
             if key in self.scores and key != main.key:
                 yield self._names.get(key, key), self.scores[key].title, key, None
-        if is_small and "seconds" in self.scores:
+        if is_small and has_room and "seconds" in self.scores:
             yield "accuracy_vs_time", "Accuracy against time", None, "time"
 
     def _against_base(self) -> list[Table]:

@@ -9,9 +9,8 @@ from marcedes_experiments._files import OwnFiles
 from marcedes_experiments._plotting import render
 from marcedes_experiments._report.contents import file_name
 from marcedes_experiments._report.kinds import FIGURE_KINDS, TABLE_KINDS
-from marcedes_experiments._report.markup import TABLE_ENDINGS
+from marcedes_experiments._report.tables.markup import TABLE_ENDINGS
 from marcedes_experiments._report.views import Views
-from marcedes_experiments._study.runs_table import read_runs
 
 _FIGURE_ENDINGS = (".pdf", ".png", ".svg")
 
@@ -26,8 +25,7 @@ def write_request(
     for_table: Mapping[str, Any],
 ) -> str:
     """Return the text to print. The options are those of `Views.plot` and `Views.table`."""
-    views = Views()
-    views.runs, views.folder = read_runs(folder), folder
+    views = Views(folder)
     paths = paths or _default_paths(folder, metrics, kind, shared.get("x"))
     for path in paths:
         if path.suffix not in _FIGURE_ENDINGS + TABLE_ENDINGS:

@@ -1,10 +1,10 @@
 """A study's main results, for the terminal."""
 
+from marcedes_experiments._report.analysis.labels import written
+from marcedes_experiments._report.analysis.metrics import HEADLINE
+from marcedes_experiments._report.analysis.scores import Scores, notes_on
 from marcedes_experiments._report.contents import Contents
-from marcedes_experiments._report.labels import written
-from marcedes_experiments._report.metrics import HEADLINE
-from marcedes_experiments._report.scores import Scores, notes_on
-from marcedes_experiments._report.tables import mean_text, means_table
+from marcedes_experiments._report.tables.by_cell import mean_text, means_table
 from marcedes_experiments._text import align
 
 _MOST_LINES = 100  # past these, the main score alone

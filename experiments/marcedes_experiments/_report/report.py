@@ -1,6 +1,7 @@
 """Write everything that follows from a folder's runs.csv."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,29 +10,23 @@ import pandas as pd
 from marcedes_experiments._files import OwnFiles
 from marcedes_experiments._pages import render_page
 from marcedes_experiments._plotting import render, small_png
-from marcedes_experiments._report.contents import NAMES, Contents
-from marcedes_experiments._report.design import CELL
-from marcedes_experiments._report.figures import draw
+from marcedes_experiments._report.analysis.design import CELL
+from marcedes_experiments._report.analysis.labels import written
+from marcedes_experiments._report.analysis.metrics import HEADLINE
+from marcedes_experiments._report.analysis.selection import Selection
+from marcedes_experiments._report.contents import FIGURE_NAMES, TABLE_NAMES, Contents
+from marcedes_experiments._report.figures.choice import draw
 from marcedes_experiments._report.kinds import DEFAULT_WIDTH
-from marcedes_experiments._report.labels import written
-from marcedes_experiments._report.markup import TABLE_ENDINGS, latex_document
 from marcedes_experiments._report.printing import printed
-from marcedes_experiments._report.selection import Selection
 from marcedes_experiments._report.summary import summarise
+from marcedes_experiments._report.tables.markup import TABLE_ENDINGS, latex_document
 from marcedes_experiments._report.views import reference_of
 from marcedes_experiments._study.runs_table import read_runs
 from marcedes_experiments._text import to_csv
 
 _FIGURE_ENDINGS = (".png", ".pdf")
 _MOST_FAILURES = 200  # kinds of them, on the page
-# What a report held before folders had a ledger, and the words by which its page is known.
-_FIRST_PAIRED = ("mcc", "nshd", "fdr", "tpr", "weight_error")
-_FIRST_FIGURES = (*_FIRST_PAIRED, "seconds", "accuracy_vs_time")
-_FIRST_TABLES = (
-    *(f"{prefix}{metric}" for prefix in ("", "paired_") for metric in _FIRST_PAIRED),
-    *("shd", "skeleton_mcc", "parent_aid", "edges", "seconds", "successes", "sortability"),
-)
-_FIRST_PAGE = '<a href="#failures">Failures</a> <a href="#config">Config</a>'
+_OUR_PAGE = '<a href="#failures">Failures</a> <a href="#config">Config</a>'
 
 
 def write_report(
@@ -72,16 +67,20 @@ def write_report(
 
 def check_folder(folder: Path) -> None:
     """Refuse before a study runs, if its report might overwrite a file that is not ours."""
-    _own_files(folder).check(_file_names(NAMES, NAMES))
+    _own_files(folder).check(_file_names(TABLE_NAMES, FIGURE_NAMES))
 
 
 def _own_files(folder: Path) -> OwnFiles:
-    is_ours = _FIRST_PAGE in _read_if_there(folder / "report.html")
-    earlier = _file_names(_FIRST_TABLES, _FIRST_FIGURES) if is_ours else []
-    return OwnFiles(folder, "report", earlier)
+    """In a folder with no ledger, our page says which files came with it."""
+    page = _read_if_there(folder / "report.html")
+    tables, figures = (re.findall(f' id="{kind}-(\\w+)"', page) for kind in ("table", "figure"))
+    if not figures:  # the first pages did not name them
+        figures = [name for name in (*HEADLINE, "seconds") if name in tables]
+        figures += ["accuracy_vs_time"] * ("Accuracy against time" in page)
+    return OwnFiles(folder, "report", _file_names(tables, figures) if _OUR_PAGE in page else [])
 
 
-def _file_names(tables: tuple[str, ...], figures: tuple[str, ...]) -> list[str]:
+def _file_names(tables: Sequence[str], figures: Sequence[str]) -> list[str]:
     return [
         *("summary.csv", "report.html", "tables/all.tex"),
         *(f"tables/{name}{ending}" for name in tables for ending in TABLE_ENDINGS),

@@ -2,15 +2,9 @@
 
 import pandas as pd
 
-from marcedes_experiments._report.design import seeds_apart
+from marcedes_experiments._report.analysis.design import seeds_apart
+from marcedes_experiments._report.analysis.metrics import COUNTS
 from marcedes_experiments._study.runs_table import metric_columns, setting_columns
-
-COUNTS = {
-    "successes": "ok",
-    "errors": "error",
-    "timeouts": "timeout",
-    "not_applicable": "not_applicable",
-}
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:

@@ -9,22 +9,23 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from marcedes._errors import InputError, suggestion
-from marcedes_experiments._report.figures import draw
-from marcedes_experiments._report.kinds import DEFAULT_WIDTH, TABLE_KINDS
-from marcedes_experiments._report.labels import with_maths
-from marcedes_experiments._report.markup import Table
-from marcedes_experiments._report.overall import ranks_table, tuned_table
-from marcedes_experiments._report.scores import Scores
-from marcedes_experiments._report.selection import Selection, listed
+from marcedes_experiments._report.analysis.labels import with_maths
+from marcedes_experiments._report.analysis.scores import Scores
+from marcedes_experiments._report.analysis.selection import Selection, listed
+from marcedes_experiments._report.figures.choice import draw
+from marcedes_experiments._report.kinds import DEFAULT_WIDTH, FIGURE_KINDS, TABLE_KINDS
 from marcedes_experiments._report.summary import summarise
-from marcedes_experiments._report.tables import means_table, paired_table
+from marcedes_experiments._report.tables.by_cell import means_table, paired_table
+from marcedes_experiments._report.tables.markup import Table
+from marcedes_experiments._report.tables.overall import ranks_table, tuned_table
 from marcedes_experiments._study.provenance import read_configs
+from marcedes_experiments._study.runs_table import read_runs
 from marcedes_experiments._text import printable
 
 
 class Views:
-    runs: pd.DataFrame
-    folder: Path
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.runs = folder, read_runs(folder)
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -79,6 +80,8 @@ class Views:
         -------
         matplotlib.figure.Figure
         """
+        if kind is not None and kind not in FIGURE_KINDS:
+            raise InputError(f"Unknown kind of figure {kind!r}. {suggestion(kind, FIGURE_KINDS)}")
         selection = Selection(self.runs, methods, labels, where, maths)
         metrics = listed(metric) or [None]
         return draw(selection, metrics, x, listed(panels or ()), kind, width, notes)

@@ -1,6 +1,7 @@
 """One score of a selection: its means and Monte Carlo errors, paired differences and marks."""
 
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -10,12 +11,11 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from marcedes._errors import InputError
-from marcedes_experiments._report.selection import Selection
+from marcedes_experiments._report.analysis.selection import Selection
 
 _CLASS_NOTE = (
-    "* Returns an equivalence class. An undirected edge earns half credit, so even a perfect class "
-    "scores below 1 on MCC, and short of perfect on every score of arrows. CPDAG SHD and CPDAG F1 "
-    "compare classes instead."
+    "* Returns an equivalence class. Undirected edges earn half credit, so even a perfect class "
+    "scores below 1 on MCC; CPDAG SHD and CPDAG F1 have no such handicap."
 )
 _CYCLE_NOTE = "‡ Some estimates have a directed cycle, and are scored as they are."
 _MACHINE_NOTE = "§ Timed on another machine, so not comparable with the other times."
@@ -60,10 +60,14 @@ class Scores:
         self.methods: list[int] = np.flatnonzero(self.count.any(axis=0)).tolist()
         described = {key: selection.metric(key) for key in set(self.keys)}
         self.metrics = [described[key] for key in self.keys]
-        used = list(dict.fromkeys(self.keys[cell] for cell in self.cells)) or self.keys[:1]
+        used = Counter(self.keys[cell] for cell in self.cells or [0])
+        usual, count = used.most_common(1)[0]
         self.is_mixed = len(used) > 1
-        self.key = "score" if self.is_mixed else used[0]
-        self.title = "Each scenario's own score" if self.is_mixed else described[used[0]].title
+        self.key, self.title = "score" if self.is_mixed else usual, described[usual].title
+        # One real table among many simulations need not put a metric in every heading.
+        self._implied = usual if count > 0.8 * used.total() else None
+        if self.is_mixed:
+            self.title = f"{self.title} unless named" if self._implied else "Each scenario's score"
 
     def required(self) -> "Scores":
         if not self.cells:
@@ -121,7 +125,8 @@ class Scores:
     def heading(self, cell: int, title: str) -> str:
         """A cell's title, with its metric where the cells' metrics differ."""
         metric = self.metrics[cell]
-        return f"{title} ({metric.title} {' ↑↓'[metric.better]})" if self.is_mixed else title
+        arrow = {+1: " ↑", -1: " ↓", 0: ""}[metric.better]
+        return title if self.keys[cell] == self._implied else f"{title} ({metric.title}{arrow})"
 
     def _any_run(self, column: pd.Series) -> np.ndarray:
         return (self.selection.arranged(column, False) & ~np.isnan(self.values)).any(axis=1)

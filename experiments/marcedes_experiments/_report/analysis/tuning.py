@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from marcedes._errors import InputError
-from marcedes_experiments._report.labels import value_text
-from marcedes_experiments._report.scores import Estimate, Scores
-from marcedes_experiments._report.selection import Selection
-from marcedes_experiments._report.styles import Style
+from marcedes_experiments._report.analysis.labels import value_text
+from marcedes_experiments._report.analysis.scores import Estimate, Scores
+from marcedes_experiments._report.analysis.selection import Selection
+from marcedes_experiments._report.analysis.styles import Style
 
 HELD_OUT = (
     "In each cell the tuned setting is the best on the even-numbered replicates, and all are "
@@ -62,6 +62,7 @@ def curves(scores: Scores, key: str) -> list[Curve]:
     return [
         curve._replace(name=curve.name + max((scores.flags(m) for _, m in curve.variants), key=len))
         for curve in found.values()
+        if any(m in scores.methods for _, m in curve.variants)
     ]
 
 

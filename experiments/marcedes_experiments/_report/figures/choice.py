@@ -5,14 +5,13 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from marcedes._errors import InputError, suggestion
+from marcedes._errors import InputError
 from marcedes_experiments._plotting import house_style
-from marcedes_experiments._report import curves, rows
-from marcedes_experiments._report.canvas import Canvas
-from marcedes_experiments._report.kinds import FIGURE_KINDS
-from marcedes_experiments._report.panels import Panel, default_x, plan_panels
-from marcedes_experiments._report.scores import Scores
-from marcedes_experiments._report.selection import Selection
+from marcedes_experiments._report.analysis.scores import Scores
+from marcedes_experiments._report.analysis.selection import Selection
+from marcedes_experiments._report.figures import curves, heat_map, rows
+from marcedes_experiments._report.figures.canvas import Canvas
+from marcedes_experiments._report.figures.panels import Panel, default_x, plan_panels
 
 # Past these, a heat map reads better.
 _MOST_LINES, _MOST_LINE_PANELS, _MOST_DOT_ROWS = 16, 12, 40
@@ -28,8 +27,6 @@ def draw(
     width: str | float,
     show_notes: bool,
 ) -> Figure:
-    if kind is not None and kind not in FIGURE_KINDS:
-        raise InputError(f"Unknown kind of figure {kind!r}. {suggestion(kind, FIGURE_KINDS)}")
     if kind not in (None, "line", "box", "dot") and len(metrics) > 1:
         raise InputError(f"A {kind} figure shows one metric. Name one.")
     if kind not in (None, "line", "box") and x is not None:
@@ -53,7 +50,7 @@ def draw(
         elif kind == "time":
             notes = curves.draw_against_time(canvas, scores, first)
         elif kind == "heatmap":
-            notes = rows.draw_heat_map(canvas, scores, first)
+            notes = heat_map.draw_heat_map(canvas, scores, first)
         elif kind == "ranks":
             notes = rows.draw_ranks(canvas, scores)
         elif kind == "tuned":

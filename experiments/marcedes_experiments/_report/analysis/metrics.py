@@ -49,6 +49,12 @@ BUILT_IN = {
     "var_sortability": Metric("Var-sortability", 0),
     "r2_sortability": Metric("R²-sortability", 0),
 }
+COUNTS = {
+    "successes": "ok",
+    "errors": "error",
+    "timeouts": "timeout",
+    "not_applicable": "not_applicable",
+}
 HEADLINE = ("mcc", "nshd", "fdr", "tpr", "weight_error")
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from marcedes._errors import InputError
 from marcedes_experiments._files import write_atomically
-from marcedes_experiments._report.labels import written
+from marcedes_experiments._report.analysis.labels import written
 from marcedes_experiments._text import align, for_latex, for_markdown, to_csv
 
 TABLE_ENDINGS = (".csv", ".md", ".tex")
@@ -138,7 +138,8 @@ def latex_document(tables: list[Table]) -> str:
 
 
 def _float(blocks: list[Block], caption: str) -> str:
-    width, body = max(len(block.header) for block in blocks), []
+    width = max(len(block.header) for block in blocks)
+    body: list[str] = []
     for block in blocks:
         header = " & ".join(_latex(text) for text in (block.title, *block.header))
         body += [r"\midrule" if body else r"\toprule", header + r" \\", r"\midrule"]

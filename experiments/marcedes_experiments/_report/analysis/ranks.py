@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from marcedes._errors import InputError
-from marcedes_experiments._report.scores import Estimate, Scores
+from marcedes_experiments._report.analysis.scores import Estimate, Scores
 
 RANKS = (
     "Methods are ranked on each data set, 1 being the best, and every cell counts the same. An "

@@ -6,17 +6,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import ticker
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.mathtext import MathTextParser
 
 from marcedes._errors import InputError
 from marcedes_experiments._plotting import StyledFigure
-from marcedes_experiments._report.labels import maths_in, wrapped, written
-from marcedes_experiments._report.styles import Style
+from marcedes_experiments._report.analysis.labels import maths_in, wrapped, written
 from marcedes_experiments._text import for_matplotlib
 
 LETTER, LINE = 0.062, 0.16  # inches for a letter, and for a line of text
@@ -112,37 +108,6 @@ def label(text: str, width: int = 60, most_lines: int = 3) -> str:
 
 def margin_for(names: Sequence[str]) -> float:
     return LETTER * min(max(map(len, names)), 44) + 0.1
-
-
-def handle(style: Style, joined: bool = True) -> Line2D:
-    line = style.line if joined else "none"
-    return Line2D([], [], color=style.colour, marker=style.marker, linestyle=line, lw=1.1, ms=4)
-
-
-def points(
-    axes: Axes, style: Style, x: Any, y: Any, hollow: Any, joined: bool = False, **errors: Any
-) -> None:
-    """Means with their bars. A NaN breaks the line, and survivors' means are hollow."""
-    x, y, hollow = np.atleast_1d(x, y, hollow)
-    bars = {name: np.nan_to_num(np.atleast_1d(size)) for name, size in errors.items()}
-    line = style.line if joined else "none"
-    axes.errorbar(x, y, **bars, color=style.colour, linestyle=line, linewidth=1.1, elinewidth=0.8)
-    for chosen, face in ((~hollow, style.colour), (hollow, "white")):
-        if chosen.any():
-            axes.plot(x[chosen], y[chosen], style.marker, color=style.colour, mfc=face, ms=4)
-
-
-def use_log(axes: Axes, which: str, values: np.ndarray, least_span: float = 10) -> None:
-    """Where the values are positive and span enough. Ticks read 0.1, not as powers."""
-    values = values[~np.isnan(values)]
-    if len(values) and 0 < least_span * values.min() < values.max():
-        axes.set(**{f"{which}scale": "log"})
-        axis: Axis = getattr(axes, f"{which}axis")
-        steps = (1,) if values.max() > 50 * values.min() else (1, 2, 5)
-        most = 4 if which == "x" and len(steps) == 1 else 8
-        axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=most))
-        axis.set_major_formatter("{x:g}")
-        axis.set_minor_locator(ticker.NullLocator())
 
 
 def _legend_columns(names: list[str], width: float) -> int:

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from marcedes_experiments._report.labels import value_text
-from marcedes_experiments._report.metrics import natural_metric
+from marcedes_experiments._report.analysis.labels import value_text
+from marcedes_experiments._report.analysis.metrics import natural_metric
 
 CELL = ["scenario", "n", "p"]
 

@@ -5,12 +5,18 @@ from typing import Any
 
 import pandas as pd
 
-from marcedes_experiments._report.design import CELL
-from marcedes_experiments._report.markup import Block, Entry, Table
-from marcedes_experiments._report.ranks import RANKS, mean_ranks
-from marcedes_experiments._report.scores import Estimate, Scores, notes_on
-from marcedes_experiments._report.tables import BLANK, count_text, difference, full_note, mean_text
-from marcedes_experiments._report.tuning import HELD_OUT, setting_text, tune
+from marcedes_experiments._report.analysis.design import CELL
+from marcedes_experiments._report.analysis.ranks import RANKS, mean_ranks
+from marcedes_experiments._report.analysis.scores import Estimate, Scores, notes_on
+from marcedes_experiments._report.analysis.tuning import HELD_OUT, setting_text, tune
+from marcedes_experiments._report.tables.by_cell import (
+    BLANK,
+    count_text,
+    difference,
+    full_note,
+    mean_text,
+)
+from marcedes_experiments._report.tables.markup import Block, Entry, Table
 
 
 def ranks_table(scores: Scores) -> Table:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from marcedes_experiments._report.methods import Method
+from marcedes_experiments._report.analysis.methods import Method
 
 # Okabe and Ito's colours, and Paul Tol's. In grey print the markers tell methods apart.
 _COLOURS = (
@@ -19,6 +19,10 @@ class Style(NamedTuple):
     colour: str
     marker: str
     line: Any
+
+    @property
+    def hatch(self) -> str:
+        return ("", "/////", ".....", "xxxxx", "-----")[_LINES.index(self.line)]
 
     def variant(self, number: int) -> "Style":
         marker = _MARKERS[(_MARKERS.index(self.marker) + number) % len(_MARKERS)]

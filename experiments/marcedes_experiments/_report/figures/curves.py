@@ -8,16 +8,25 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from marcedes_experiments._report.canvas import LETTER, Canvas, handle, label, points, use_log
-from marcedes_experiments._report.design import is_numeric
-from marcedes_experiments._report.labels import value_text
-from marcedes_experiments._report.panels import Panel, Series, cell_groups
-from marcedes_experiments._report.scores import Estimate, Scores, notes_on
-from marcedes_experiments._report.tuning import Curve, curves, required_settings
-
-BARS = "Means, with bars of one standard error."
-BOXES = "Boxes show the median and quartiles; whiskers reach the last value within 1.5 box lengths."
-HOLLOW = "Hollow: mean"
+from marcedes_experiments._report.analysis.design import is_numeric
+from marcedes_experiments._report.analysis.labels import value_text
+from marcedes_experiments._report.analysis.scores import Estimate, Scores, notes_on
+from marcedes_experiments._report.analysis.styles import Style
+from marcedes_experiments._report.analysis.tuning import Curve, curves, required_settings
+from marcedes_experiments._report.figures.canvas import LETTER, Canvas, label
+from marcedes_experiments._report.figures.marks import (
+    BARS,
+    BOXES,
+    HOLLOW,
+    PALER,
+    SLANTED,
+    box,
+    box_look,
+    handle,
+    points,
+    use_log,
+)
+from marcedes_experiments._report.figures.panels import Panel, Series, cell_groups
 
 
 def draw_along(canvas: Canvas, strips: Sequence[list[Panel]], boxes: bool) -> list[str]:
@@ -30,11 +39,11 @@ def draw_along(canvas: Canvas, strips: Sequence[list[Panel]], boxes: bool) -> li
     flat_keys = {}
     for axes, panel, metric in zip(grid, panels, metrics, strict=True):
         (_boxes if boxes else _lines)(canvas, axes, panel)
-        for flat in panel.flat:
+        for flat in (each for each in panel.flat if panel.scores.count[each.places[0]]):
             centre = (
                 np.median(_sample(panel, flat, 0)) if boxes else panel.scores.mean[flat.places[0]]
             )
-            look = {"color": flat.style.colour, "linestyle": "--", "linewidth": 1}
+            look: dict[str, Any] = {"color": flat.style.colour, "linestyle": "--", "linewidth": 1}
             axes.axhline(centre, **look, zorder=1.5)
             flat_keys[flat.name] = Line2D([], [], **look)
         if metric.scale == "log":
@@ -44,7 +53,7 @@ def draw_along(canvas: Canvas, strips: Sequence[list[Panel]], boxes: bool) -> li
         canvas.key(name, line)
     canvas.label_rows(grid, [m.title for m in metrics], [m.scale != "open" for m in metrics])
     all_scores = [strip[0].scores for strip in strips]
-    survivors = "A paler box is" if boxes else HOLLOW
+    survivors = PALER if boxes else HOLLOW
     return [BOXES if boxes else BARS, *notes_on(all_scores, survivors)]
 
 
@@ -92,35 +101,17 @@ def draw_against_time(canvas: Canvas, scores: Scores, first: Sequence[str]) -> l
     return [BARS, *notes_on([scores, seconds], HOLLOW)]
 
 
-def box(
-    axes: Axes, values: np.ndarray, at: float, size: float, colour: str, pale: bool, upright: bool
-) -> None:
-    """Drawn from bars and lines, which every Matplotlib can turn on their side alike."""
-    if not len(values := values[~np.isnan(values)]):
-        return
-    low, middle, high = np.percentile(values, [25, 50, 75])
-    is_near = (values >= low - 1.5 * (high - low)) & (values <= high + 1.5 * (high - low))
-    left, right, far = at - size / 2, at + size / 2, values[~is_near]
-
-    def turned(across: Any, along: Any) -> tuple[Any, Any]:
-        return (across, along) if upright else (along, across)
-
-    outline = turned([left, right, right, left], [low, low, high, high])
-    axes.fill(*outline, facecolor=(colour, 0.08 if pale else 0.4), edgecolor=colour, linewidth=0.6)
-    reach = [min(values[is_near].min(), low), low, np.nan, high, max(values[is_near].max(), high)]
-    axes.plot(*turned([at] * 5, reach), color=colour, linewidth=0.6)
-    axes.plot(*turned([left, right], [middle] * 2), color=colour, lw=1.4, solid_capstyle="butt")
-    axes.plot(*turned([at] * len(far), far), ".", color=colour, ms=2)
-
-
 def _lines(canvas: Canvas, axes: Axes, panel: Panel) -> None:
     scores, joined = panel.scores, is_numeric(panel.levels)
-    for number, series in enumerate(panel.series):
+    spread = min(1.5 * len(panel.series), 4 * canvas.panel_width, 12)
+    for series, offset in zip(panel.series, _offsets(panel), strict=True):
         levels = sorted(series.places)
         at = tuple(np.array([series.places[level] for level in levels]).T)
-        x = np.array(panel.levels)[levels] if joined else levels + _offsets(panel)[number]
+        x = np.array(panel.levels)[levels] if joined else levels + offset
         y, hollow = scores.mean[at], scores.is_partial[at]
-        points(axes, series.style, x, y, hollow, joined, yerr=scores.se[at])
+        points(
+            axes, series.style, x, y, hollow, joined, joined * spread * offset, yerr=scores.se[at]
+        )
         canvas.key(series.name, handle(series.style, joined))
     if joined:
         _numeric_ticks(axes, np.array(panel.levels, float), canvas.panel_width)
@@ -131,18 +122,25 @@ def _lines(canvas: Canvas, axes: Axes, panel: Panel) -> None:
 def _boxes(canvas: Canvas, axes: Axes, panel: Panel) -> None:
     size = 0.68 / len(panel.series)
     for series, offset in zip(panel.series, _offsets(panel), strict=True):
-        colour = series.style.colour
         for level, place in series.places.items():
             is_pale = panel.scores.is_partial[place]
-            box(axes, _sample(panel, series, level), level + offset, size, colour, is_pale, True)
-        canvas.key(series.name, Patch(facecolor=(colour, 0.4), edgecolor=colour))
+            box(
+                axes,
+                _sample(panel, series, level),
+                level + offset,
+                size,
+                series.style,
+                is_pale,
+                True,
+            )
+        canvas.key(series.name, Patch(**box_look(series.style)))
     _named_ticks(axes, panel, canvas.panel_width)
 
 
 def _sample(panel: Panel, series: Series, level: int) -> np.ndarray:
     cell, method = series.places[level]
     values = panel.scores.values[cell, :, method]
-    return values[~np.isnan(values)] if panel.scores.count[cell, method] else values
+    return values[~np.isnan(values)]
 
 
 def _offsets(panel: Panel) -> np.ndarray:
@@ -169,14 +167,15 @@ def _unevenness(spots: np.ndarray) -> float:
 def _named_ticks(axes: Axes, panel: Panel, width: float) -> None:
     names = [label(panel.scores.selection.design.name(level), 24, 1) for level in panel.levels]
     is_tight = LETTER * max(map(len, names)) > 0.85 * width / len(names)
-    slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if is_tight else {}
-    axes.set_xticks(range(len(names)), names, **slant)
+    axes.set_xticks(range(len(names)), names, **(SLANTED if is_tight else {}))
     axes.set_xlim(-0.5, len(names) - 0.5)
     axes.grid(False, axis="x")
+    for level in range(1, len(names), 2):
+        axes.axvspan(level - 0.5, level + 0.5, color="#f4f4f4", linewidth=0, zorder=0)
 
 
 def _pairs(
-    axes: Axes, style: Any, across: Scores, up: Scores, at: tuple, joined: bool = False
+    axes: Axes, style: Style, across: Scores, up: Scores, at: tuple, joined: bool = False
 ) -> None:
     hollow = across.is_partial[at] | up.is_partial[at]
     points(

@@ -7,11 +7,17 @@ import numpy as np
 import pandas as pd
 
 from marcedes._errors import InputError, suggestion
-from marcedes_experiments._report.design import CELL, Design, in_order, is_numeric, seeds_apart
-from marcedes_experiments._report.labels import value_text, with_maths
-from marcedes_experiments._report.methods import Method, describe_methods
-from marcedes_experiments._report.metrics import Metric, describe_metric
-from marcedes_experiments._report.styles import styles_for
+from marcedes_experiments._report.analysis.design import (
+    CELL,
+    Design,
+    in_order,
+    is_numeric,
+    seeds_apart,
+)
+from marcedes_experiments._report.analysis.labels import value_text, with_maths
+from marcedes_experiments._report.analysis.methods import Method, describe_methods
+from marcedes_experiments._report.analysis.metrics import Metric, describe_metric
+from marcedes_experiments._report.analysis.styles import styles_for
 from marcedes_experiments._study.runs_table import metric_columns, setting_columns
 from marcedes_experiments._text import printable
 
@@ -132,7 +138,7 @@ def listed(value: Any) -> list[Any]:
 
 
 def _choose(methods: list[Method], words: list[str]) -> list[Method]:
-    chosen = {}
+    chosen: dict[str, Method] = {}
     for word in words:
         found = [m for m in methods if word in (m.label, m.family)]
         if not (found := found or [m for m in methods if word in (m.name, m.family_name)]):

@@ -1,13 +1,14 @@
 """Decide what goes on the x axis, in each panel and on each line."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from marcedes._errors import InputError
-from marcedes_experiments._report.design import Group, is_numeric
-from marcedes_experiments._report.scores import Scores
-from marcedes_experiments._report.styles import Style
-from marcedes_experiments._report.tuning import curves, setting_name
+from marcedes_experiments._report.analysis.design import Group, is_numeric
+from marcedes_experiments._report.analysis.scores import Scores
+from marcedes_experiments._report.analysis.styles import Style
+from marcedes_experiments._report.analysis.tuning import curves, setting_name
 
 
 class Series(NamedTuple):
@@ -33,7 +34,7 @@ def default_x(scores: Scores, panels: Sequence[str]) -> list[str]:
     lengths = {
         key: len(values)
         for key in selection.swept_settings()
-        if is_numeric(values := selection.setting_values(key))
+        if is_numeric(values := selection.setting_values(key)) and curves(scores, key)
     }
     # A method's few variants read well as lines, and many do not.
     if lengths and (axis is None or max(lengths.values()) > 2):
@@ -56,7 +57,20 @@ def plan_panels(scores: Scores, xs: Sequence[str], first: Sequence[str]) -> list
     for x in xs:
         by_name.setdefault(x if "method" in first else x.split(".", 2)[2], []).append(x)
     groups = cell_groups(scores, first)
-    return [_along_setting(scores, keys, group) for group in groups for keys in by_name.values()]
+    flat = _untouched(scores, xs)
+    return [_along_setting(scores, keys, g, flat) for g in groups for keys in by_name.values()]
+
+
+def _untouched(scores: Scores, xs: Sequence[str]) -> list[int]:
+    """The methods with none of these settings. Of many variants, the default stands for all."""
+    methods = scores.selection.methods
+    sizes = Counter(method.family for method in methods)
+    return [
+        m
+        for m in scores.methods
+        if not methods[m].swept.keys() & set(xs)
+        and (methods[m].is_default or sizes[methods[m].family] <= 3)
+    ]
 
 
 def _along_data(scores: Scores, x: str, first: Sequence[str]) -> list[Panel]:
@@ -89,7 +103,7 @@ def _along_data(scores: Scores, x: str, first: Sequence[str]) -> list[Panel]:
     return panels
 
 
-def _along_setting(scores: Scores, keys: list[str], group: Group) -> Panel:
+def _along_setting(scores: Scores, keys: list[str], group: Group, others: list[int]) -> Panel:
     selection, cell = scores.selection, group.cells[0]
     levels = selection.setting_values(*keys)
     if not levels:
@@ -100,9 +114,5 @@ def _along_setting(scores: Scores, keys: list[str], group: Group) -> Panel:
         for key in keys
         for curve in curves(scores, key)
     ]
-    flat = [
-        Series(scores.name(m), selection.styles[m], {0: (cell, m)})
-        for m in scores.methods
-        if not selection.methods[m].swept
-    ]
+    flat = [Series(scores.name(m), selection.styles[m], {0: (cell, m)}) for m in others]
     return Panel(group.title, scores, cell, setting_name(selection, keys[0]), levels, series, flat)

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from marcedes_experiments._report.design import CELL
-from marcedes_experiments._report.markup import Block, Entry, Table
-from marcedes_experiments._report.scores import Estimate, Scores, notes_on
-from marcedes_experiments._report.selection import Selection
-from marcedes_experiments._report.summary import COUNTS
+from marcedes_experiments._report.analysis.design import CELL
+from marcedes_experiments._report.analysis.metrics import COUNTS
+from marcedes_experiments._report.analysis.scores import Estimate, Scores, notes_on
+from marcedes_experiments._report.analysis.selection import Selection
+from marcedes_experiments._report.tables.markup import Block, Entry, Table
 
 _Entries = Callable[[int, int], Entry]  # from a cell and a row
 BLANK = Entry("–")
@@ -60,7 +60,7 @@ def paired_table(scores: Scores, reference: int, x: str | None = None, sign: int
         return difference(own, scores.metrics[c].decimals, shared[c, m], scores.attempts[c].max())
 
     others = [m for m in scores.methods if m != reference]
-    parts = {"reference": selection.methods[reference].label}
+    parts: dict[str, Any] = {"reference": selection.methods[reference].label}
     parts |= {"difference": gaps.mean, "low": low, "high": high}
     data = _scored(scores, others, parts | {"pairs": gaps.runs, "data_sets": shared})
     sides = ["each method", scores.name(reference)][::sign]
@@ -148,7 +148,7 @@ def full_note(scores: Scores, notes: list[str]) -> str:
 def _long(
     selection: Selection, cells: Sequence[int], methods: Sequence[int], parts: Mapping[str, Any]
 ) -> pd.DataFrame:
-    design, was_tried = selection.design, selection.tried.any(axis=1)
+    design, was_tried = selection.design, selection.tried.sum(axis=1) > 0
     places = [(c, m) for m in methods for c in cells if was_tried[c, m]]
     rows, columns = np.array(places, int).reshape(-1, 2).T
     data = design.cells[[*CELL, *design.settings]].iloc[rows].reset_index(drop=True)

@@ -1,0 +1,1 @@
+"""What figures and tables share: the chosen runs, their names and their statistics."""
