@@ -7,7 +7,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.lines import Line2D
-from matplotlib.transforms import offset_copy
+from matplotlib.transforms import ScaledTranslation
 
 from marcedes_experiments._report.analysis.styles import Style
 
@@ -44,8 +44,9 @@ def points(
     if hollow.any():
         look = {"color": style.colour, "mfc": "white", "ms": 4, "zorder": 2.1}
         artists += axes.plot(x[hollow], y[hollow], style.marker, **look)
+    moved = axes.transData + ScaledTranslation(shift / 72, 0, axes.figure.dpi_scale_trans)
     for artist in artists if shift else []:
-        artist.set_transform(offset_copy(axes.transData, axes.get_figure(), shift, units="points"))
+        artist.set_transform(moved)
 
 
 def box_look(style: Style, pale: bool = False) -> dict[str, Any]:
