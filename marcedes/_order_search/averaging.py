@@ -1,6 +1,6 @@
 """From sampled graphs to edge probabilities."""
 
-from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from marcedes._parallel import stop_if_interrupted
 from marcedes._search.samples import Sample
 from marcedes._search.score import REQUIRED
 
-_RARE = 0.04  # a family with a smaller share of the samples is not worth a refit
+_RARE = 0.06  # a family with a smaller share of the samples is not worth a refit
 
 
 def edge_probabilities(
@@ -20,24 +20,30 @@ def edge_probabilities(
     p = len(standard)
     positions = np.argsort([sample.order for sample in samples], axis=1)
     probabilities, evidence, refit = np.zeros((p, p)), np.empty(p), new_refit(scoring, standard)
-    for child in range(p):
+    for child, indices in _visits(samples):
         stop_if_interrupted()
-        visits = defaultdict(list)
-        for index, sample in enumerate(samples):
-            visits[frozenset(sample.parents_of(child).tolist())].append(index)
-        is_earlier = positions < positions[:, [child]]
-        for family, indices in visits.items():
-            parents, share = np.array(sorted(family), np.int64), len(indices) / len(samples)
-            if share < _RARE:
-                probabilities[parents, child] += share
-                continue
-            earlier = is_earlier[indices].mean(axis=0)
-            refit.parents[: len(parents)] = parents
-            edge_evidence(scoring, refit, child, len(parents), earlier, float(penalty), evidence)
-            # Only the orders that put a candidate first can hold its edge, which scales its odds.
-            odds = earlier * np.exp(np.minimum(evidence - penalty, 50))
-            probabilities[:, child] += share * odds / (1 + odds)
+        parents, share = samples[indices[0]].parents_of(child), len(indices) / len(samples)
+        if share < _RARE:
+            probabilities[parents, child] += share
+            continue
+        visited = positions[indices]
+        earlier = (visited < visited[:, child, None]).sum(axis=0) / len(indices)
+        refit.parents[: len(parents)] = parents
+        edge_evidence(scoring, refit, child, len(parents), earlier, float(penalty), evidence)
+        # Only the orders that put a candidate first can hold its edge, which scales its odds.
+        odds = earlier * np.exp(np.minimum(evidence - penalty, 50))
+        probabilities[:, child] += share * odds / (1 + odds)
     # The two directions exclude each other, but were weighed apart.
     probabilities /= np.maximum(probabilities + probabilities.T, 1.0)
     probabilities[scoring.rules.T == REQUIRED] = 1.0
     return probabilities
+
+
+def _visits(samples: list[Sample]) -> Iterator[tuple[int, list[int]]]:
+    """Each child, with the samples that give it the same parents."""
+    keys = np.array([sample.family_keys() for sample in samples])
+    for child, column in enumerate(keys.T.tolist()):
+        visits: dict[int, list[int]] = {}
+        for index, key in enumerate(column):
+            visits.setdefault(key, []).append(index)
+        yield from ((child, indices) for indices in visits.values())

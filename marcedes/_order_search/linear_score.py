@@ -17,17 +17,19 @@ _SCALE_WIDTH = 0.3  # of the Student-t prior on a log noise scale
 
 class Scratch(NamedTuple):
     solved: LeastSquares
-    slopes: np.ndarray  # beside each parent in the cache; float32 would lose a small noise
+    slopes: np.ndarray  # of each cached family in turn; float32 would lose a small noise
+    first_slope: np.ndarray  # where each family's slopes start
     exact: np.ndarray  # the residuals,
     residuals: np.ndarray  # and the same in float32, for speed
     spare: np.ndarray
     losses: np.ndarray
 
 
-def new_scratch(most: int, p: int, rows: int, pool: int) -> Scratch:
+def new_scratch(most: int, p: int, rows: int, families: int, pool: int) -> Scratch:
     floats = np.empty(rows, np.float32), np.empty(rows, np.float32)
+    cached = np.empty(pool), np.zeros(families + 1, np.int32)
     solved = new_least_squares(most, p)
-    return Scratch(solved, np.empty(pool), np.empty(rows), *floats, np.empty(N_SHAPES))
+    return Scratch(solved, *cached, np.empty(rows), *floats, np.empty(N_SHAPES))
 
 
 class Scoring(NamedTuple):
@@ -43,7 +45,7 @@ class Scoring(NamedTuple):
     resolution: np.ndarray  # the step in which each column's values come
     usual_log_sd: np.ndarray  # where equal noise scales would put each residual's log sd
     scale_weight: float  # 0 unless noise scales are taken to be alike
-    scratch: Scratch = new_scratch(0, 0, 0, 0)
+    scratch: Scratch = new_scratch(0, 0, 0, 0, 0)
 
     @property
     def judged_rows(self) -> int:
@@ -54,7 +56,8 @@ class Scoring(NamedTuple):
 
     def for_chain(self, cache: Cache) -> "Scoring":
         p, rows = self.columns.shape
-        return self._replace(scratch=new_scratch(p, p, rows, len(cache.members)))
+        scratch = new_scratch(p, p, rows, len(cache.families), len(cache.members))
+        return self._replace(scratch=scratch)
 
 
 @regress.register(Scoring)
@@ -67,9 +70,10 @@ def _regress(scoring: Scoring, cache: Cache, index: int) -> None:
         solved.shares,
     )
     family.variance = solve(scoring.correlation, child, parents, solved)
-    least = scoring.needed_share[size - 1]
+    least, first = scoring.needed_share[size - 1], scoring.scratch.first_slope[index]
+    scoring.scratch.first_slope[index + 1] = first + size
     for i in range(size):
-        scoring.scratch.slopes[start + i] = solved.slopes[i]
+        scoring.scratch.slopes[first + i] = solved.slopes[i]
         if rules[parents[i]] == FREE and shares[parents[i]] < least:
             least, family.weakest = shares[parents[i]], parents[i]
         shares[parents[i]] = 0
@@ -88,8 +92,9 @@ def _judge(scoring: Scoring, cache: Cache, index: int) -> float:
     child, exact, r = int64(family.child), scratch.exact, scratch.residuals
     for row in range(len(r)):
         exact[row] = columns[child, row]
-    for i in range(family.start, family.start + family.size):
-        slope, parent = scratch.slopes[i], cache.members[i]
+    for i in range(int64(family.size)):
+        slope = scratch.slopes[scratch.first_slope[index] + i]
+        parent = cache.members[family.start + i]
         for row in range(len(r)):
             exact[row] -= slope * columns[parent, row]
     for row in range(len(r)):

@@ -14,6 +14,7 @@ from marcedes._search.samples import Sample
 from marcedes._search.score import Score
 from marcedes._search.state import State, new_state, settle
 
+COLD = 0.05
 _WORK_BETWEEN_INTERRUPTS = 100_000
 _SETTLE, _MOVE, _REROOT = range(3)
 
@@ -32,12 +33,17 @@ class Chain:
         self.start = self._sample(self._run(_SETTLE, np.arange(p), np.empty(p), 1.0))
 
     def sweep(self, temperatures: Iterable[float]) -> list[Sample]:
-        """One sample for each sweep, which re-roots every tree and moves every variable."""
+        """One sample for each sweep, which moves every variable and then re-roots every tree.
+
+        The moves favour a root in mid-path, which allows more orders. Re-rooting undoes that.
+        """
         p, samples = len(self._state.order), []
+        # A tree with the wrong root would soon be bent to suit it.
+        self._call(_REROOT, np.arange(p), self._rng.random(p), COLD)
         for temperature in map(float, temperatures):
             variables, uniforms = self._rng.permutation(p), self._rng.random((2, p))
-            self._call(_REROOT, variables, uniforms[0], temperature)
-            samples.append(self._sample(self._run(_MOVE, variables, uniforms[1], temperature)))
+            self._run(_MOVE, variables, uniforms[0], temperature)
+            samples.append(self._sample(self._call(_REROOT, variables, uniforms[1], temperature)))
         return samples
 
     def _run(self, task: int, variables: np.ndarray, uniforms: np.ndarray, heat: float) -> float:

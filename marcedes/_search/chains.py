@@ -1,19 +1,24 @@
-"""The two phases of the search: anneal to a good graph, then sample the graphs around it."""
+"""The two phases of the search: anneal to a good graph, then sample the graphs around it.
+
+In each, half of the chains go first, and the rest run only if those disagree.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from marcedes._parallel import map_on_threads
-from marcedes._search.chain import Chain
-from marcedes._search.samples import Sample
+from marcedes._search.chain import COLD, Chain
+from marcedes._search.samples import Sample, edge_shares
 from marcedes._search.score import Score
 from marcedes._search.starts import connected_start, random_start
 
-_HOT, _WARM = 1.5, 0.6  # the first temperature of each phase, in penalties
+_HOT, _WARM = 1.5, 0.5  # first temperatures, in penalties. A long path melts when hot.
 # Noise shapes are judged on at most this many rows. Slopes and variances use every row.
 _ROWS_FOR_ANNEALING, _ROWS_FOR_SAMPLING = 1000, 20_000
-_SETTLING_SHARE, _SAMPLING_SHARE = 0.3, 0.5  # of the annealing's sweeps
+_SCOUTING_SHARE, _SETTLING_SHARE, _SAMPLING_SHARE = 0.27, 0.1, 0.4  # of the annealing's sweeps
+_AGREEMENT = 0.05  # the share of their edges in which two chains may differ
+_DISSENT = 0.2  # the weight of the stuck chains, where no chain confirms the best
 
 
 @dataclass(frozen=True)
@@ -27,28 +32,54 @@ class Chains:
     def anneal(
         self, score: Score, penalty: float, starts: list[Sample] | None = None
     ) -> list[Sample]:
-        """Each chain's best graph. The best of all replaces a stuck one."""
+        """The best graph of each chain that ran. Short runs come first, and may be enough."""
         score = self._with_rows(score, _ROWS_FOR_ANNEALING)
-        if starts is None:
-            starts = [
-                (random_start if i % 2 else connected_start)(score, stream)
-                for i, stream in enumerate(self.streams)
-            ]
-        starts = [starts[i % len(starts)] for i in range(len(self.streams))]
-        chains = self._run(score, penalty, starts, _cooling(_HOT * penalty, self.sweeps))
-        ends = [best_of(chain) for chain in chains]
-        leader = best_of(ends)
-        return [end if end.score < leader.score + _lag(score) else leader for end in ends]
+        # A cold sweep first records what the start is worth.
+        scouting = np.append(COLD, _cooling(_WARM * penalty, self._some_sweeps(_SCOUTING_SHARE)))
+        ends: list[Sample] = []
+        for group in self._groups():
+            own = {i: starts[i % len(starts)] if starts else self._start(score, i) for i in group}
+            ends += map(best_of, self._run(score, penalty, own, scouting))
+            leader = best_of(ends)
+            if sum(_agree([leader], [end]) for end in ends) >= self._quorum:
+                return ends
+        cooling = _cooling(_HOT * penalty, self.sweeps)
+        longer = self._run(score, penalty, dict(enumerate(ends)), cooling)
+        return [best_of([end, *chain]) for end, chain in zip(ends, longer, strict=True)]
 
     def sample(self, score: Score, penalty: float, starts: list[Sample]) -> list[Sample]:
-        """Graphs drawn at temperature 1, from the chains that keep up with the best."""
+        """Graphs drawn at temperature 1, from the chains that keep up with the best.
+
+        If only one does, the search may have missed better graphs still, so the others count too.
+        """
         score = self._with_rows(score, _ROWS_FOR_SAMPLING)
-        settling = _cooling(_WARM * penalty, max(1, int(self.sweeps * _SETTLING_SHARE))).clip(1)
-        temperatures = np.append(settling, np.ones(max(1, int(self.sweeps * _SAMPLING_SHARE))))
-        chains = [c[len(settling) :] for c in self._run(score, penalty, starts, temperatures)]
-        levels = np.array([np.mean([sample.score for sample in chain]) for chain in chains])
-        kept = np.flatnonzero(levels <= levels.min() + _lag(score))
-        return [sample for index in kept for sample in chains[index]]
+        starts = sorted(starts, key=lambda start: start.score)
+        leading = [start for start in starts if start.score <= starts[0].score + _lag(score)]
+        starts = leading if len(leading) > 1 else starts
+        settling = _cooling(_WARM * penalty, self._some_sweeps(_SETTLING_SHARE)).clip(1)
+        temperatures = np.append(settling, np.ones(self._some_sweeps(_SAMPLING_SHARE)))
+        chains: list[list[Sample]] = []
+        for group in self._groups():
+            own = {i: starts[i % len(starts)] for i in group}
+            chains += [c[len(settling) :] for c in self._run(score, penalty, own, temperatures)]
+            if all(_agree(chains[0], chain) for chain in chains[1:]):
+                break
+        return _pool(chains, _lag(score))
+
+    @property
+    def _quorum(self) -> int:
+        return max(2, len(self.streams) // 2)
+
+    def _groups(self) -> list[range]:
+        everyone = range(len(self.streams))
+        return [group for group in (everyone[: self._quorum], everyone[self._quorum :]) if group]
+
+    def _some_sweeps(self, share: float) -> int:
+        return max(1, round(self.sweeps * share))
+
+    def _start(self, score: Score, chain: int) -> Sample:
+        """Starts of two kinds, so that agreement is not just a shared mistake."""
+        return (random_start if chain % 2 else connected_start)(score, self.streams[chain])
 
     def _with_rows(self, score: Score, most: int) -> Score:
         if score.n <= most:
@@ -56,13 +87,13 @@ class Chains:
         return score.on_rows(np.sort(self.streams[0].choice(score.n, most, replace=False)))
 
     def _run(
-        self, score: Score, penalty: float, starts: list[Sample], temperatures: np.ndarray
+        self, score: Score, penalty: float, starts: dict[int, Sample], temperatures: np.ndarray
     ) -> list[list[Sample]]:
         # A walk that has lost this much almost never recovers. Losses grow with the rows.
         give_up = 8 * penalty + 0.05 * score.judged_rows
         return map_on_threads(
             lambda i: Chain(score, starts[i], give_up, self.streams[i]).sweep(temperatures),
-            range(len(starts)),
+            list(starts),
             self.n_jobs,
         )
 
@@ -71,8 +102,25 @@ def best_of(samples: list[Sample]) -> Sample:
     return min(samples, key=lambda sample: sample.score)
 
 
+def _agree(some: list[Sample], others: list[Sample]) -> bool:
+    ours, theirs = edge_shares(some), edge_shares(others)
+    return bool(np.abs(ours - theirs).sum() <= _AGREEMENT * (ours.sum() + theirs.sum()) / 2)
+
+
+def _pool(chains: list[list[Sample]], lag: float) -> list[Sample]:
+    levels = [np.mean([sample.score for sample in chain]) for chain in chains]
+    kept: list[Sample] = []
+    stuck: list[Sample] = []
+    for level, chain in zip(levels, chains, strict=True):
+        (kept if level <= min(levels) + lag else stuck).extend(chain)
+    if not stuck or len(kept) > len(chains[0]):
+        return kept
+    # Repeating the leader's samples gives it the greater weight.
+    return kept * round(len(stuck) / len(kept) * (1 - _DISSENT) / _DISSENT) + stuck
+
+
 def _cooling(hottest: float, sweeps: int) -> np.ndarray:
-    return np.maximum(hottest * (1 - np.arange(sweeps) / sweeps) ** 2, 0.05)
+    return np.maximum(hottest * (1 - np.arange(sweeps) / sweeps) ** 2, COLD)
 
 
 def _lag(score: Score) -> float:

@@ -50,12 +50,12 @@ def new_cache(score: Score) -> Cache:
         np.empty(pool, np.int16),
         np.empty(pool, np.float32),
         np.zeros(2, np.int64),
-        _tokens(p),
+        key_words(p),
     )
 
 
 @remembered
-def _tokens(p: int) -> np.ndarray:
+def key_words(p: int) -> np.ndarray:
     return np.random.default_rng(0).integers(2**64, size=(2, p), dtype=np.uint64)
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from marcedes._dag import remove_cycles, topological_order
+from marcedes._search.families import key_words
 
 
 class Sample(NamedTuple):
@@ -20,10 +21,17 @@ class Sample(NamedTuple):
 
     def edges(self) -> np.ndarray:
         """The boolean matrix with one row for each parent."""
-        children, places = np.nonzero(np.arange(self.parents.shape[1]) < self.sizes[:, None])
         edges = np.zeros((len(self.order),) * 2, bool)
-        edges[self.parents[children, places], children] = True
+        edges[self.parents[self._filled()], self._filled().nonzero()[0]] = True
         return edges
+
+    def family_keys(self) -> np.ndarray:
+        """For each child, a number that stands for its set of parents."""
+        words = key_words(len(self.order))[1, self.parents] * self._filled()
+        return np.asarray(np.bitwise_xor.reduce(words, axis=1))
+
+    def _filled(self) -> np.ndarray:
+        return np.arange(self.parents.shape[1]) < self.sizes[:, None]
 
 
 def sample_of(edges: np.ndarray, order: np.ndarray | None = None) -> Sample:
@@ -37,7 +45,10 @@ def sample_of(edges: np.ndarray, order: np.ndarray | None = None) -> Sample:
 
 def edge_shares(samples: list[Sample]) -> np.ndarray:
     """The share of the samples that hold each edge."""
-    return np.asarray(sum(sample.edges() / 1.0 for sample in samples)) / len(samples)
+    counts = np.zeros((len(samples[0].order),) * 2)
+    for sample in samples:
+        counts += sample.edges()
+    return counts / len(samples)
 
 
 def most_probable_dag(probabilities: np.ndarray, required: np.ndarray) -> np.ndarray:
