@@ -39,6 +39,23 @@ def find_linear_relation(values: np.ndarray, rounding: np.ndarray | None = None)
     return sorted(int(column) for column in related)
 
 
+def own_noise(related: np.ndarray, rounding: np.ndarray | None = None) -> float:
+    """What keeps these columns from being exactly dependent, as a share of their spread.
+
+    It is 0 if rounding explains it. Otherwise the noise is real, as at the end of a long chain,
+    but it is lost in a correlation matrix, which holds only half of the data's digits.
+    """
+    standard, scale = standardise(related)
+    noise = float(np.linalg.svd(standard, compute_uv=False)[-1] / np.sqrt(len(standard)))
+    with np.errstate(over="ignore"):
+        is_single = (related.astype(np.float32) == related).all(axis=0)
+    steps = np.where(is_single, np.finfo(np.float32).eps, np.finfo(np.float64).eps)
+    blur = steps * np.abs(related).max(axis=0) / scale
+    if rounding is not None:
+        blur = np.maximum(blur, np.sqrt(rounding))
+    return noise if 10 * blur.max() < noise < np.sqrt(_EXACT) else 0.0
+
+
 def _pair(correlation: np.ndarray, tolerance: np.ndarray) -> list[int]:
     exact = 1 - correlation**2 < np.maximum.outer(tolerance, tolerance)
     pairs = np.argwhere(np.triu(exact, k=1))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from marcedes._collinearity import find_linear_relation
+from marcedes._collinearity import find_linear_relation, own_noise
 from marcedes._data import Data
 from marcedes._errors import InputError, quoted
 
@@ -65,10 +65,17 @@ def check_no_linear_relation(
 ) -> None:
     """Refuse columns that determine each other: they leave no noise to learn from."""
     related = find_linear_relation(values, rounding)
-    if related:
-        kind = "duplicates, up to scale and shift" if len(related) == 2 else "linearly dependent"
-        listed = quoted(names[column] for column in related)
-        raise InputError(f"Columns {listed} are {kind}. Leave one of them out.")
+    if not related:
+        return
+    listed = quoted(names[column] for column in related)
+    noise = own_noise(values[:, related], None if rounding is None else rounding[related])
+    if noise:
+        raise InputError(
+            f"Columns {listed} are so nearly linearly dependent that floating point cannot "
+            f"separate them: one's own noise is {noise:.0e} of its spread. Leave one of them out."
+        )
+    kind = "duplicates, up to scale and shift" if len(related) == 2 else "linearly dependent"
+    raise InputError(f"Columns {listed} are {kind}. Leave one of them out.")
 
 
 def check_number(

@@ -8,6 +8,7 @@ from marcedes._base import GraphEstimator
 from marcedes._graph import Graph
 from marcedes._knowledge import Constraints, Knowledge, resolve_knowledge
 from marcedes._order_search.posterior import fit_weights, standard_columns, weigh_edges
+from marcedes._order_search.rivals import settle_rivals
 from marcedes._order_search.scoring import build_scoring
 from marcedes._parallel import count_jobs, single_threaded_blas
 from marcedes._search.chains import Chains
@@ -18,9 +19,59 @@ from marcedes._validation import check_flag, check_number, check_seed, check_tab
 class OrderSearch(GraphEstimator):
     """Search over causal orders, learning each variable's noise shape and the sparsity.
 
-    docs/order_search.md gives every parameter. After `fit`: `weights_` (`weights_[i, j]` is
-    the effect of i on j, in the data's units), `edges_`, `causal_order_`,
-    `edge_probabilities_`, `noise_shapes_` and `penalty_`.
+    The model is linear and acyclic, with independent rows and no hidden common cause.
+    Non-Gaussian noise settles the directions that correlations alone leave open. Unless
+    `equal_variance` is set, shifting, rescaling or reordering the columns changes nothing.
+
+    Parameters
+    ----------
+    equal_variance : bool, default False
+        Favour noises of similar size. Only for columns that share a unit.
+    penalty : float, optional
+        The log-likelihood that an edge must earn. By default it is learnt from the data.
+    n_chains : int, default 4
+        The most chains to run. Half of them, and at least two, are enough if they agree.
+    n_sweeps : int, default 30
+        The length of a chain's annealing. A sweep moves every variable once. Runs about a
+        third as long come first, and are enough if they agree.
+    knowledge : Knowledge, optional
+        Forbidden and required edges, and tiers.
+    n_jobs : int, optional
+        Threads for the chains; -1 for all cores. It never changes the result.
+    random_state : int or numpy.random.Generator, optional
+        The seed.
+
+    Attributes
+    ----------
+    graph_ : Graph
+        The DAG, with the weights, and the probabilities as its scores.
+    weights_ : ndarray of shape (p, p)
+        ``weights_[i, j]`` is the effect of column i on column j, in the data's units.
+    edges_ : DataFrame
+        The cause, effect and weight of each edge.
+    causal_order_ : ndarray of shape (p,)
+        The columns' positions, causes first.
+    edge_probabilities_ : ndarray of shape (p, p)
+        The probability of each edge i -> j, if the model holds.
+    rival_causes_ : list of (cause, effect, rival)
+        Edges whose cause has a near-duplicate that fits about as well. The graph holds the
+        likelier, and the two share the edge's probability.
+    noise_shapes_ : list of str
+        Each column's likeliest noise: "gaussian", "laplace", "student_t", "cauchy",
+        "light_tailed", "uniform", "bimodal", "gumbel" or "exponential".
+    penalty_ : float
+        The penalty that was used.
+    n_features_in_ : int
+        The number of columns, p.
+    feature_names_in_ : ndarray of shape (p,)
+        Their names.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> X = np.random.default_rng(0).uniform(size=(300, 3)).cumsum(axis=1)
+    >>> OrderSearch(random_state=0).fit(X).causal_order_.tolist()
+    [0, 1, 2]
     """
 
     version = 2
@@ -53,7 +104,19 @@ class OrderSearch(GraphEstimator):
         self.random_state = random_state
 
     def fit(self, X: Any, y: None = None) -> Self:
-        """Learn the graph from a DataFrame or a 2-D array."""
+        """Learn the graph.
+
+        Parameters
+        ----------
+        X : DataFrame or array of shape (n, p)
+            Numbers with no gaps, one column for each variable.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        self
+        """
         self._check_settings()
         with single_threaded_blas():
             data, names = check_table(X)
@@ -67,10 +130,14 @@ class OrderSearch(GraphEstimator):
             units = scale if self.equal_variance else None
             probabilities, penalty, _ = weigh_edges(scoring, standard, chains, self.penalty, units)
             edges = most_probable_dag(probabilities, constraints.required)
+            edges, probabilities, rivals = settle_rivals(
+                scoring, standard, edges, probabilities, penalty
+            )
             weights, shapes = fit_weights(scoring, standard, edges)
         outward = np.argsort(inward)
         self.penalty_ = float(penalty)
         self.edge_probabilities_ = probabilities[np.ix_(outward, outward)]
+        self.rival_causes_ = [tuple(names[inward[v]] for v in trio) for trio in rivals]
         self.noise_shapes_ = [shapes[position] for position in outward]
         block, weights = np.ix_(outward, outward), weights * scale / scale[:, None]
         self._set_graph(
