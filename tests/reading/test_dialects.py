@@ -173,6 +173,7 @@ def test_other_columns_settle_a_decimal_mark(read):
         (with_cell(7, 2, "1,5"), "Line 7 has 4 cells"),
         (with_cell(7, 2, '"1.5'), "Line 7 opens a quotation"),
         (with_cell(1, 2, "b"), "Duplicate column names: 'b'"),
+        (with_cell(7, 2, "1\0"), "Line 7 holds a NUL"),
         (CSV + CSV, "on line 42"),
         ("", "no rows"),
         (LINES[0], "no rows"),

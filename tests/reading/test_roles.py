@@ -173,3 +173,33 @@ def test_a_study_gets_the_columns_that_it_always_got(read):
         read(content, for_study=True).frame, BASE.assign(SEQN=1.0 * serial)
     )
     assert read(content, for_study=True, categorical=["site"]).frame["site"].dtype == "category"
+
+
+def test_spellings_of_one_level_are_joined(read):
+    sex = np.resize(["M", "F"], N)
+    typed = csv(site=["North", "SOUTH.", "ｗｅｓｔ", *SITES[3:]], sex=["m", *sex[1:]])
+    table = read(typed)
+    assert list(table.frame["site"]) == ["north", "south", "west", *SITES[3:]]
+    assert list(table.frame["sex"]) == list(sex)
+    assert "In column 'sex', read 'm' as 'M'." in table.notices
+
+
+@pytest.mark.parametrize("levels", [["AA"] * 20 + ["Aa", "aa"], ["AABB", "AaBb", "aabb"]])
+def test_case_keeps_its_meaning_in_a_genotype(read, levels):
+    assert read(csv(gene=np.resize(levels, N))).frame["gene"].nunique() == 3
+
+
+WORDS = pd.DataFrame(RNG.choice(["good", "average", "poor"], (N, 3)), columns=["a", "b", "c"])
+
+
+@pytest.mark.parametrize(("title", "header"), [("", True), ("My survey\n", True), ("", False)])
+def test_a_table_of_words_alone(read, title, header):
+    words = WORDS.copy()
+    words.loc[N - 2, :], words.loc[N - 1, :] = "good", ["average", "good", None]
+    frame = read(title + words.to_csv(index=False, header=header), keep_gaps=True).frame
+    assert frame.to_csv(header=False) == words.to_csv(header=False)
+
+
+def test_a_first_row_with_levels_and_no_numbers_is_data(read):
+    table = WORDS.assign(age=[np.nan, *BASE["a"][1:]])
+    assert read(table.to_csv(index=False), keep_gaps=True).frame.to_csv() == table.to_csv()

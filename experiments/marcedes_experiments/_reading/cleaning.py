@@ -29,6 +29,9 @@ def without_summary_row(
     is_labelled = _SUMMARY_LABEL.fullmatch(label) and not any(
         column.text(-2) == label for column in columns
     )
+    # Among good and poor, average is a level.
+    if label.lower() == "average" and any(c.matches(f"^{label}$").sum() > 1 for c in columns):
+        is_labelled = False
     sums = sum(any(ends_in_its_sum(c.readings.under(mark)) for mark in ".,") for c in columns)
     if not is_labelled and sums < max(2, len(columns) / 2):
         return columns, places

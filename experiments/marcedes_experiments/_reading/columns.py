@@ -10,7 +10,10 @@ import pyarrow.compute as pc
 
 from marcedes._errors import InputError
 from marcedes_experiments._reading.numerals import Readings, matches, read_numbers, units_in
+from marcedes_experiments._reading.spellings import respellings
 
+MOST_LEVELS = 200
+_UNITS_ROW = " If that line holds units, name the header's with --header-line N."
 _MARKS = {".": "point", ",": "comma"}
 
 
@@ -45,6 +48,19 @@ class Column:
 
     @cached_property
     def category(self) -> pd.Categorical:
+        """As `as_written`, with the spellings of one level joined."""
+        if not self.respelt:
+            return self.as_written
+        return pd.Categorical(pd.Series(self.as_written, dtype=object).replace(self.respelt))
+
+    @cached_property
+    def respelt(self) -> dict[str, str]:
+        levels = self.as_written.categories
+        is_typed = self.declared is None and self.is_text and len(levels) <= 2 * MOST_LEVELS
+        return respellings(pd.Series(self.as_written)) if is_typed else {}
+
+    @cached_property
+    def as_written(self) -> pd.Categorical:
         """The cells as levels. Codes that are all whole numbers sort as numbers."""
         point, missing = self.readings.point, self.readings.missing
         if self.declared is None and self._holds_codes():
@@ -99,6 +115,8 @@ def to_numbers(
                 f"Column {column.name!r} has {cell[:40]!r} on {places.of(stray[0])}, which is not "
                 f"a {fault}{f' ({more} more like it)' if more else ''}. Correct it, or declare it "
                 "with --missing WORD, or name the column in --categorical or --exclude."
+                + _UNITS_ROW
+                * bool(stray[0] == 0 and places.word == "line")
             )
         _check_units(column, notices)
         values[np.isin(numbers, missing_codes(column.missing_words)), position] = np.nan

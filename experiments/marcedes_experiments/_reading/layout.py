@@ -70,12 +70,14 @@ def find_table(source: Rows, header_line: int | None, notices: list[str]) -> Gri
 
 def _locate_header(top: list[Row], header_line: int | None) -> tuple[Row | None, int]:
     """The header, if there is one, and the position of the first row of data."""
-    numeric = _numeric_positions(top)
+    numeric, levels = _numeric_positions(top), _recurring_words(top)
     typical = float(np.median([sum(map(bool, cells)) for _, cells in top[len(top) // 2 :]]))
 
     def is_data(cells: list[str]) -> bool:
         own = [cells[j] for j in numeric if j < len(cells)]
-        return any(map(is_number, own)) and not any(map(is_word, own)) and not _is_comment(cells)
+        known = sum(cells[j] in words for j, words in levels.items() if j < len(cells))
+        has_values = any(map(is_number, own)) or (2 * known > len(levels) and len(cells) > 1)
+        return has_values and not any(map(is_word, own)) and not _is_comment(cells)
 
     start = int(bool(header_line))
     first = next((i for i in range(start, len(top)) if is_data(top[i][1])), None)
@@ -129,6 +131,16 @@ def _numeric_positions(top: list[Row]) -> list[int]:
     return [position for position, count in numbers.items() if count > words[position]]
 
 
+def _recurring_words(top: list[Row]) -> dict[int, set[str]]:
+    """The levels of each category. They mark a row as data where it has no number."""
+    counts = Counter(pair for _, cells in top for pair in enumerate(cells[:_SAMPLE_COLUMNS]))
+    levels: dict[int, set[str]] = {}
+    for (position, cell), count in counts.items():
+        if count > 2 and is_word(cell):
+            levels.setdefault(position, set()).add(cell)
+    return levels
+
+
 def _is_numbered_header(rows: list[Row], numeric: list[int]) -> bool:
     """Columns may be called 0, 1, 2 or 2019, 2020. Only the former is safe to assume."""
     line, cells = rows[0]
@@ -165,9 +177,12 @@ def _without_notes(rows: Iterator[Row], sample: list[Row], notices: list[str]) -
     """Leave out comment lines, and lines of words alone at the end of the file."""
     held: list[Row] = []
     skipped: list[Row] = []
+    filled = [row for row in sample if row[1][-1] and len(row[1]) == len(sample[0][1])]
+    first_levels = _recurring_words(filled).get(0, set())
     for row in rows:
         cells = row[1]
         is_short = len(cells) < len(sample[0][1]) or not cells[-1]
+        is_short = is_short and cells[0].strip() not in first_levels
         if is_short and is_word(cells[0].strip()) and not any(is_number(c.strip()) for c in cells):
             (skipped if _is_comment(cells) else held).append(row)
         else:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from marcedes._errors import InputError, quoted
 from marcedes._toolkit import constant_columns
-from marcedes_experiments._reading.columns import Column
+from marcedes_experiments._reading.columns import MOST_LEVELS, Column
 from marcedes_experiments._reading.labels import (
     INDEX_NAME,
     looks_like_serial_numbers,
@@ -27,7 +27,7 @@ _CURES = {
     "text": "see --categorical",
     **dict.fromkeys(_LABELS[1:], "see --columns"),
 }
-_FEW_LEVELS, _ROWS_FOR_A_LEVEL, _MOST_LEVELS = 20, 5, 200
+_FEW_LEVELS, _ROWS_FOR_A_LEVEL = 20, 5
 
 
 class LeftOut(NamedTuple):
@@ -153,7 +153,7 @@ def _is_category(column: Column, use: Use) -> bool:
 def _check_levels(column: Column, use: Use) -> None:
     levels = len(column.category.categories)
     problem = f"--categorical: column {column.name!r} has {levels} levels"
-    if levels > (most := min(_MOST_LEVELS, max(2, len(column.category) // 2))):
+    if levels > (most := min(MOST_LEVELS, max(2, len(column.category) // 2))):
         raise InputError(f"{problem}, and this table allows {most}. Merge some, or leave it out.")
     if levels > 2 and not use.categories and not column.category.ordered:
         raise InputError(
@@ -201,6 +201,9 @@ def _announce(roles: Roles, notices: list[str]) -> None:
         for reason, names in by_reason.items()
     ]
     notices += [f"Left out as {clause}." for clause in clauses]
+    for column in [column for column in roles.variables if column in roles.categories]:
+        if merged := [f"{old!r} as {new!r}" for old, new in column.respelt.items()]:
+            notices.append(f"In column {column.name!r}, read {', '.join(merged[:6])}.")
     if len(roles.variables) < 2:
         raise InputError(
             f"A graph needs at least 2 numeric columns or categories, and the table has "

@@ -56,6 +56,9 @@ def decode(content: bytes, encoding: str | None, notices: list[str]) -> str:
         text = content.decode("cp1252", errors="replace")
         notices.append("The file is not UTF-8, so it was read as Windows-1252 (see --encoding).")
     if "\0" in text:
+        if b"\x01" not in content and text.count("\0") < len(text) / 100:
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise InputError(f"Line {line} holds a NUL character, a sign of damage. Remove it.")
         raise InputError("The file is not text, or any known kind of table. Save it as CSV.")
     return re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 

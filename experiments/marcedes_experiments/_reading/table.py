@@ -83,7 +83,7 @@ def _tabulate(
     data = _as_data(roles, loaded, options.decimal, notices)
     gaps = {} if keep_gaps else dict(zip(roles.variables, data.gaps.T, strict=True))
     if roles.group:
-        gaps[roles.group] = roles.group.category.isna()
+        gaps[roles.group] = roles.group.as_written.isna()
     cure = "or --exclude the columns"
     if not keep_gaps and not use.for_study:
         cure = f"--impute to keep them, {cure}"
@@ -100,7 +100,7 @@ def _tabulate(
     refuse_rounded_relations(data)
     _take_logarithms(data, options, places, notices)
     frame = _as_frame(data, use, notices)
-    labels = {c.name: c.category[keep].remove_unused_categories() for c in roles.labels}
+    labels = {c.name: c.as_written[keep].remove_unused_categories() for c in roles.labels}
     group = roles.group.name if roles.group else None
     grouping, kept = pd.DataFrame(labels, frame.index), np.flatnonzero(keep)
     return Table(frame, places, notices, [], roles.left_out, grouping, kept, group)
