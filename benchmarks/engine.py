@@ -1,53 +1,56 @@
 """What the study engine costs, and how it scales."""
 
-import contextlib
-import io
+import shutil
+import statistics
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 from benchmarks.common import RATIO_HEADER, Rows, ratio_row, seconds, simulate
 from marcedes_baselines import PC
-from marcedes_experiments._cli.main import main
-from marcedes_experiments._study.config import compose_configs
-from marcedes_experiments._study.design import plan_runs
-from marcedes_experiments._study.perform import perform
-from marcedes_experiments._study.store import Store
 
 _TINY = ("methods=[empty]", "n=200", "p=10", "jobs=1")
+_REPEATS = 3
 
 
-def _study_seconds(*overrides: str, stored: bool = False) -> float:
-    """The whole command, report included, in a new folder."""
-    with tempfile.TemporaryDirectory() as folder:
-        if stored:
-            _fill_store(Path(folder), overrides)
-        quiet = io.StringIO()
-        with contextlib.redirect_stdout(quiet), contextlib.redirect_stderr(quiet):
-            taken = seconds(main, ["study", *overrides, f"out={folder}"])
-        if not (Path(folder) / "report.html").exists():
-            raise RuntimeError(quiet.getvalue())
-        return taken
+def _study(folder: Path, *overrides: str) -> float:
+    """The whole command, from starting Python to the report."""
+    command = [sys.executable, "-m", "marcedes_experiments", "study", *overrides, f"out={folder}"]
+    return seconds(lambda: subprocess.run(command, check=True, capture_output=True))
 
 
-def _fill_store(folder: Path, overrides: tuple[str, ...]) -> None:
-    """Copies of one real record: what a record says does not change the cost of reading it."""
-    runs, store = plan_runs(compose_configs(overrides)), Store(folder)
-    record = perform(runs[0], lambda _: None)
-    with store.locked():
-        for run in runs:
-            store.save(run, record)
+def _fresh(folder: Path, *overrides: str) -> float:
+    shutil.rmtree(folder, ignore_errors=True)
+    return _study(folder, *overrides)
 
 
 def measure_engine() -> Rows:
     yield RATIO_HEADER
-    _study_seconds(*_TINY)  # imports the libraries
-    work = "methods=[order_search]", "n=200", "p=100", "replicates=600"
-    one, two = (_study_seconds(*work, f"jobs={jobs}") for jobs in (1, 2))
-    yield ratio_row("A study of 600 runs, one worker / two", one, two)
-    per_run = _study_seconds(*_TINY, "replicates=5000") / 5000
-    PC().fit(simulate(200, 10)[0])
-    pc = sum(seconds(PC().fit, simulate(200, 10, replicate)[0]) for replicate in range(30)) / 30
-    case = "A run of `empty`, with data, scores and store / a PC fit, n=200, p=10"
-    yield ratio_row(case, 1000 * per_run, 1000 * pc, unit="ms")
-    many, few = (_study_seconds(*_TINY, f"replicates={r}", stored=True) for r in (50_000, 5000))
-    yield ratio_row("Resuming and reporting 50,000 stored runs / 5,000", many, few)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch, "study")
+        work = "methods=[order_search]", "n=200", "p=100"
+        _fresh(folder, *work, "replicates=1")  # compiles
+        # In turns, so that a drift in the machine's speed falls on both alike.
+        pairs = [
+            [_fresh(folder, *work, "replicates=600", f"jobs={jobs}") for jobs in (1, 2)]
+            for _ in range(_REPEATS)
+        ]
+        ratios = sorted(one / two for one, two in pairs)
+        spread = f"{ratios[0]:.2f} to {ratios[-1]:.2f} in {_REPEATS} repeats"
+        case = f"A study of 600 runs, one worker / two ({spread})"
+        yield ratio_row(case, *map(statistics.median, zip(*pairs, strict=True)))
+
+        PC().fit(simulate(200, 10)[0])
+        pc = statistics.mean(seconds(PC().fit, simulate(200, 10, r)[0]) for r in range(30))
+        few, many = (_fresh(folder, *_TINY, f"replicates={count}") for count in (2, 2002))
+        case = "A further run of `empty`, with data, scores and store / a PC fit, n=200, p=10"
+        yield ratio_row(case, 1000 * (many - few) / 2000, 1000 * pc, unit="ms")
+        resumed = _study(folder, *_TINY, "replicates=2002")
+        yield ratio_row("Repeating that study from its store / running it", resumed, many)
+
+        joined = _fresh(folder, "study=paper", "base=paper", "methods=[var_sortnregress]", "jobs=2")
+        case = "Adding `var_sortnregress` to the published paper table / redrawing that report"
+        report = [sys.executable, "-m", "marcedes_experiments", "report", folder]
+        redrawn = seconds(lambda: subprocess.run(report, check=True, capture_output=True))
+        yield ratio_row(case, joined, redrawn)

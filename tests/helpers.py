@@ -44,6 +44,14 @@ def dags(draw, p):
     return np.triu(np.reshape(cells, (p, p)), k=1)[np.ix_(order, order)]
 
 
+def perform(run):
+    """A run of a built-in method, in this process."""
+    from marcedes_experiments._study.executors.clock import Clock
+    from marcedes_experiments._study.executors.perform import Performer
+
+    return Performer(Clock(lambda _: None), tracer=None, clear_log=lambda: None).perform(run)
+
+
 def run_python(code, **options):
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stderr

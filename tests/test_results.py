@@ -8,17 +8,16 @@ import pytest
 
 from marcedes_experiments._report.report import write_report
 from marcedes_experiments._study.config import compose_configs
-from marcedes_experiments._study.design import plan_runs
-from marcedes_experiments._study.perform import perform
+from marcedes_experiments._study.planning import plan
 from marcedes_experiments._study.runs_table import read_runs
-from tests.helpers import ROOT
+from tests.helpers import ROOT, perform
 
 RESULTS = ROOT / "results"
 STUDIES = ["paper", "robustness", "ablation"]
 
 
 def planned(study):
-    runs = plan_runs(compose_configs([f"study={study}"]))
+    runs = plan(compose_configs([f"study={study}"])).runs
     return {
         (r.method.label, r.scenario.name, r.scenario.n, r.scenario.p, r.replicate): r for r in runs
     }
@@ -49,7 +48,7 @@ def test_rerunning_a_row_gives_its_scores(method):
     for replicate in (0, 1):
         where = method, "er-2, mixed", 200, 10, replicate
         assert runs[where].key == rows.loc[where, "key"] or method == "pc"  # keyed by its library
-        scores = perform(runs[where], lambda _: None)["scores"]
+        scores = perform(runs[where])["scores"]
         for metric in ("mcc", "shd", "tpr", "fdr"):
             assert scores[metric] == pytest.approx(rows.loc[where, metric])
 

@@ -4,25 +4,32 @@ from typing import Any
 
 import numpy as np
 
-from marcedes._toolkit import is_acyclic
-from marcedes_baselines._protocol import (
-    ContractError,
-    NotApplicable,
-    fit_weights,
-    is_weighted,
-    may_be_undirected,
-)
+from marcedes._toolkit import Data, facts_of, is_acyclic
+from marcedes_baselines._protocol import ContractError, NotApplicable, fit_graph
 
 
 def check_method(method: Any, **settings: Any) -> None:
-    """Fit a method (a class or a function) to an easy table; raise ContractError on a fault.
+    """Fit a method to an easy table, and report every way in which it breaks the contract.
 
-    The check covers the matrix's shape, values and orientation, the input staying as it
-    was, the `weighted` and `undirected` declarations, and equal results for equal seeds.
+    The check covers the result's shape, values and orientation, the input staying as it
+    was, the ``weighted`` and ``undirected`` declarations, and equal results for equal seeds.
+
+    Parameters
+    ----------
+    method : class or function
+        A class whose ``fit(X)`` sets ``weights_`` or ``graph_``, or a function of ``X`` that
+        returns the matrix or a ``marcedes.Graph``.
+    **settings
+        The method's own arguments.
+
+    Raises
+    ------
+    ContractError
+        With one line for each fault.
     """
     X, truth = _easy_problem()
     try:
-        weights, again = (fit_weights(method, settings, X, seed=0) for _ in range(2))
+        graph, again = (fit_graph(method, settings, Data.from_table(X), 0)[0] for _ in range(2))
     except ContractError:
         raise
     except NotApplicable as error:
@@ -30,22 +37,21 @@ def check_method(method: Any, **settings: Any) -> None:
     except Exception as error:
         raise ContractError(f"The method raised {type(error).__name__}: {error}") from error
 
-    found = weights != 0
-    arrows = found & ~found.T
+    facts, arrows = facts_of(method, settings), graph.directed
+    weights = np.array([]) if graph.weights is None else graph.weights[arrows | graph.undirected]
     problems = []
     if arrows[truth.T != 0].sum() > arrows[truth != 0].sum():
         problems.append(
             "The matrix looks transposed: most arrows point backwards. "
             "weights_[i, j] must be the effect of variable i on variable j."
         )
-    if not may_be_undirected(method):
-        if (found & found.T).any():
-            problems.append("Some edges run both ways. Prune them, or declare undirected = True.")
-        elif not is_acyclic(found):
-            problems.append("The graph has a cycle. Return a DAG.")
-    if is_weighted(method) and found.any() and (weights[found] == 1).all():
+    if graph.undirected.any() and not facts.undirected:
+        problems.append("Some edges run both ways. Prune them, or declare undirected = True.")
+    if not is_acyclic(arrows):
+        problems.append("The graph has a cycle. Return a DAG.")
+    if len(weights) and (weights == 1).all():
         problems.append("Every weight is 1. If the method has none, declare weighted = False.")
-    if getattr(method, "deterministic", True) and not np.array_equal(weights, again):
+    if facts.deterministic and graph != again:
         problems.append(
             "Two fits of the same data differ. Take a random_state argument and use it, "
             "or declare deterministic = False."

@@ -130,4 +130,15 @@ def _checked_matrix(result: Any, p: int) -> np.ndarray:
         raise ContractError("The method's matrix holds NaN or infinity. Use 0 for no edge.")
     if np.diag(weights).any():
         raise ContractError("The method's matrix has a non-zero diagonal. Set it to 0.")
+    refuse_endpoint_codes(weights)
     return weights
+
+
+def refuse_endpoint_codes(weights: np.ndarray) -> None:
+    linked = weights != 0
+    is_coded = np.isin(weights, (-1, 0, 1, 2, 3)).all() and (linked == linked.T).all()
+    if is_coded and (weights != weights.T).any():
+        raise ContractError(
+            "The method's matrix holds endpoint codes, which would all be read as undirected "
+            "edges. For causal-learn's, return marcedes.Graph.from_endpoints(codes)."
+        )

@@ -38,6 +38,7 @@ defaults:
 n: [50, 200]
 p: [10, 20]
 replicates: 3
+max_replicates: {}
 seed: 0
 methods: [order_search, marcedes]
 
@@ -64,6 +65,8 @@ data:
   rows: null
 scenarios: {}
 
+metric: {}
+base: null
 reference: null
 out: null
 

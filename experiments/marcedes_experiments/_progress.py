@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+COMPILING_NOTE = "note: Compiling, which may take a minute. Later runs skip this."
 _SECONDS_BETWEEN_LINES = 15
 
 
@@ -19,7 +20,7 @@ def announcing_compilation() -> Iterator[None]:
         def on_start(self, _: object) -> None:
             if not self.has_spoken:
                 self.has_spoken = True
-                print("note: Compiling, for about a minute. Later runs skip this.", file=sys.stderr)
+                print(COMPILING_NOTE, file=sys.stderr)
 
         def on_end(self, _: object) -> None:
             pass

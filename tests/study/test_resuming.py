@@ -9,7 +9,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from marcedes_experiments._study.store import Store
+from marcedes_experiments._study.lock import locked
 from tests.helpers import COMMAND, ROOT, assert_refused, wait_until
 
 
@@ -40,10 +40,10 @@ def test_only_what_is_missing_or_changed_runs(lab):
 
 def test_a_new_metric_needs_no_refit(lab, monkeypatch):
     lab.study(["counted"])
-    monkeypatch.setattr("marcedes_experiments._study.records.METRICS_VERSION", 2)
+    monkeypatch.setattr("marcedes_experiments._study.records.METRICS_VERSION", 99)
     monkeypatch.setattr(
-        "marcedes_experiments._study.records.score_graph",
-        lambda estimate, truth, weighted: {"mcc": estimate.max()},
+        "marcedes_experiments._study.records.score_estimate",
+        lambda estimate, *_: {"mcc": estimate.weights.max()},
     )
     lab.study(["counted"])
     assert list(lab.runs()["mcc"]) == [1.5, 1.5] and len(lab.calls()) == 2
@@ -100,7 +100,7 @@ def test_a_full_disk_loses_nothing(lab, monkeypatch):
 
 
 def test_two_studies_cannot_share_a_folder(lab):
-    with Store(lab.folder / "out").locked():
+    with locked(lab.folder / "out/store"):
         assert_refused(lab.study(["counted"]), "Another study")
 
 

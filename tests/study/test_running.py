@@ -49,7 +49,7 @@ def test_a_users_generator_and_table(lab):
 
 def test_results_are_the_same_however_they_are_run(lab):
     for out, option in {"one": "jobs=1", "two": "jobs=2", "dask": "executor=dask"}.items():
-        outcome = lab.study(["counted"], f"out={out}", option, built_in=["order_search", "tl"])
+        outcome = lab.study(["counted"], f"out={out}", option, built_in=["pc", "tl"])
         assert outcome.status == 0
         pd.testing.assert_frame_equal(lab.runs(out), lab.runs("one"), check_exact=True)
 

@@ -1,10 +1,1 @@
 _target_: marcedes_baselines.Golem
-lambda_nv: 0.002
-lambda_ev: 0.02
-lambda_dag: 5.0
-learning_rate: 0.001
-max_iter: 30000
-tol: 0.01
-threshold: 0.3
-inverse_every: 2
-exponential_every: 20

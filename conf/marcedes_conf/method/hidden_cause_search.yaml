@@ -1,2 +1,1 @@
 _target_: marcedes.HiddenCauseSearch
-max_factors: 3

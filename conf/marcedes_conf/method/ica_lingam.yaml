@@ -1,2 +1,1 @@
 _target_: marcedes_baselines.ICALiNGAM
-max_iter: 1000

@@ -11,11 +11,12 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from marcedes._errors import InputError
-from marcedes_experiments._cli import datasets, discover, methods, report, study
+from marcedes_experiments._cli import datasets, discover, export, methods, report, study
 
 _COMMANDS = {
     "study": study,
     "report": report,
+    "export": export,
     "discover": discover,
     "methods": methods,
     "datasets": datasets,
@@ -63,7 +64,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _Parser(
         prog="marcedes",
-        description="Learn and benchmark linear causal graphs from non-Gaussian data.",
+        description="Learn and benchmark causal graphs from non-Gaussian data.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="store_true", help="print the version and stop")

@@ -16,8 +16,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from marcedes_baselines._protocol import accepts, is_weighted, may_be_undirected
+    from marcedes._toolkit import facts_of
     from marcedes_experiments._study.config import compose_configs
+    from marcedes_experiments._study.dependencies import package_version
     from marcedes_experiments._study.plugins import resolve_method
     from marcedes_experiments._text import align
 
@@ -27,17 +28,20 @@ def run(arguments: Namespace) -> int:
         return _check(arguments.check, plugin.load(), plugin.settings)
     rows = [["method", "weights", "edges", "knowledge", "about"]]
     for name in methods:
-        plugin = resolve_method(name, methods)
+        plugin = resolve_method(name, methods, check=False)
         method = plugin.load()
+        facts = facts_of(method, plugin.settings)
         about = (inspect.getdoc(method) or plugin.target).partition("\n")[0]
-        if plugin.settings.get("equal_variance"):
-            about = "The same, for columns that share a unit and have similar noise."
+        if plugin.built_in and plugin.settings:
+            about += f" With {', '.join(f'{k}={v}' for k, v in plugin.settings.items())}."
+        if absent := [each for each in facts.uses_libraries if not package_version(each)]:
+            about += f" Needs: pip install {' '.join(absent)}"
         rows.append(
             [
                 name,
-                "yes" if is_weighted(method) else "no",
-                "partly directed" if may_be_undirected(method) else "directed",
-                "yes" if accepts(method, "knowledge") else "no",
+                "yes" if facts.weighted else "no",
+                "partly directed" if facts.undirected else "directed",
+                "yes" if facts.obeys_knowledge else "no",
                 about,
             ]
         )

@@ -19,19 +19,24 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--retry-failed", action="store_true", help="repeat runs that ended in error or timeout"
     )
     parser.add_argument(
+        "--rerun",
+        action="append",
+        default=[],
+        metavar="METHOD",
+        help="make this method's runs again, though they are stored; may be repeated",
+    )
+    parser.add_argument(
         "--show-config", action="store_true", help="print every key and its value, and stop"
     )
 
 
 def run(arguments: Namespace) -> int:
-    from marcedes_experiments._study.config import compose_configs
+    from marcedes_experiments._study.config import compose_sweep
 
-    configs = compose_configs(arguments.overrides, arguments.config_dir, arguments.multirun)
+    sweep = compose_sweep(arguments.overrides, arguments.config_dir, arguments.multirun)
+    from marcedes_experiments._cli import study_output
+
     if arguments.show_config:
-        import yaml
-
-        print(yaml.safe_dump_all(configs, sort_keys=False), end="")
-        return 0
-    from marcedes_experiments._study.study import run_study
-
-    return run_study(configs, dry_run=arguments.dry_run, retry_failed=arguments.retry_failed)
+        return study_output.show_config(sweep)
+    show = study_output.show_plan if arguments.dry_run else study_output.show_run
+    return show(sweep, arguments.retry_failed, arguments.rerun)

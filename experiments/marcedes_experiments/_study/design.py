@@ -1,24 +1,25 @@
-"""Turn the configs of a study, or of a sweep, into its list of runs."""
+"""The parts of a study: methods, data sets, and the runs that pair them."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from importlib.resources import files
 from typing import Any
 
-from marcedes._errors import InputError
-from marcedes._toolkit import check_number
-from marcedes_experiments._datasets.scenarios import Scenario, build_scenarios
+from marcedes._toolkit import facts_of
+from marcedes_experiments._datasets.scenarios import Scenario
 from marcedes_experiments._datasets.seeds import canonical, digest
-from marcedes_experiments._study.plugins import Plugin, resolve_code, resolve_method
-
-MAX_RUNS = 1_000_000
+from marcedes_experiments._study.plugins import Plugin
+from marcedes_experiments._study.sources import is_built_in
+from marcedes_experiments._study.versions import without_types
 
 
 @dataclass(frozen=True)
 class Method:
-    label: str
+    name: str
+    label: str  # with the settings that a sweep varies
     plugin: Plugin
+    columns: dict[str, Any] = field(default_factory=dict)  # what its rows say of it
+    swept: dict[str, Any] = field(default_factory=dict)
 
     @cached_property
     def identity(self) -> str:
@@ -26,75 +27,76 @@ class Method:
 
 
 @dataclass(frozen=True)
-class Run:
-    """One method on one data set."""
+class Draw:
+    """One data set."""
 
-    method: Method
     scenario: Scenario
     seed: int
     replicate: int
 
     @cached_property
+    def data_id(self) -> str:
+        # The letter keeps a spreadsheet from reading it as a number.
+        return "d" + self.key_with()[:15]
+
+    def key_with(self, *identity: str, version: str | None = None) -> str:
+        data = self.scenario.recipe, self.scenario.version if version is None else version
+        return digest(*data, self.seed, self.replicate, *identity)
+
+    def __str__(self) -> str:
+        scenario = self.scenario
+        return f"{scenario.name}, n={scenario.n}, p={scenario.p}, replicate {self.replicate}"
+
+
+@dataclass(frozen=True)
+class Run(Draw):
+    """One method on one data set."""
+
+    method: Method
+
+    @cached_property
     def key(self) -> str:
-        data = self.scenario.recipe, self.scenario.version
-        return digest(*data, self.seed, self.replicate, self.method.identity)
+        return self.key_with(self.method.identity)
+
+    @property
+    def key_in_format_1(self) -> str:
+        identity, version = map(without_types, (self.method.identity, self.scenario.version))
+        return self.key_with(identity, version=version)
 
     @property
     def data_seed(self) -> int:
         return self.scenario.data_seed(self.seed, self.replicate)
 
+    @property
+    def method_seed(self) -> int:
+        """Shared by all methods and settings, so that variants differ by their settings alone."""
+        return int(digest("method", self.data_seed)[:7], 16)
+
+    @property
+    def plugins(self) -> list[Plugin]:
+        return [
+            self.method.plugin,
+            *(code for code in self.scenario.code if isinstance(code, Plugin)),
+        ]
+
+    @property
+    def company(self) -> str:
+        """Runs share a process only if this is equal. Built-in methods leave no state behind."""
+        method = "" if self.method.plugin.built_in else self.method.identity
+        return method + " ".join(code.target for code in self.scenario.code)
+
     def __str__(self) -> str:
-        where = f"{self.scenario.name}, n={self.scenario.n}, p={self.scenario.p}"
-        return f"{self.method.label} ({where}, replicate {self.replicate})"
+        return f"{self.method.label} ({super().__str__()})"
 
 
-def plan_runs(configs: Sequence[Mapping[str, Any]]) -> list[Run]:
-    """The runs of all variants together. A run that several variants share appears once."""
-    chosen = [_resolve_methods(config) for config in configs]
-    variants = defaultdict(list)
-    for plugins in chosen:
-        for name, plugin in plugins.items():
-            variants[name].append(plugin)
-    runs: dict[tuple[str, str, str], Run] = {}
-    recipes: dict[tuple[str, int, int], tuple[str, str]] = {}
-    for config, plugins in zip(configs, chosen, strict=True):
-        check_number("replicates", config["replicates"], 1, MAX_RUNS, whole=True)
-        check_number("seed", config["seed"], 0, 2**63 - 1, whole=True)
-        methods = [Method(_label(name, p, variants[name]), p) for name, p in plugins.items()]
-        scenarios = build_scenarios(config, resolve_code)
-        if len(runs) + len(methods) * len(scenarios) * config["replicates"] > MAX_RUNS:
-            raise InputError(f"A study may hold {MAX_RUNS:,} runs at most. Lower replicates.")
-        for scenario in scenarios:
-            data = scenario.recipe, scenario.version
-            if recipes.setdefault((scenario.name, scenario.n, scenario.p), data) != data:
-                raise InputError(
-                    f"The sweep gives different data the same name, {scenario.name!r}. "
-                    "List the variants under scenarios, each with a name of its own."
-                )
-            count = scenario.count(config["replicates"])
-            for method in methods:
-                for replicate in range(count):
-                    run = Run(method, scenario, config["seed"], replicate)
-                    runs.setdefault((method.label, scenario.name, run.key), run)
-    return list(runs.values())
-
-
-def _resolve_methods(config: Mapping[str, Any]) -> dict[str, Plugin]:
-    names = config["methods"] if isinstance(config["methods"], list) else [config["methods"]]
-    if not names:
-        raise InputError("methods is empty. Name at least one, as in 'methods=[order_search,pc]'.")
-    return {str(name): resolve_method(name, config["method"]) for name in names}
-
-
-def _label(name: str, plugin: Plugin, variants: list[Plugin]) -> str:
-    """The method's name, with whichever settings differ across the sweep."""
-
-    def flat(each: Plugin) -> dict[str, Any]:
-        return {"_target_": each.target, **each.resolved}
-
-    differing = [
-        f"{key}={value if isinstance(value, str) else canonical(value)}"
-        for key, value in flat(plugin).items()
-        if any(flat(other).get(key) != value for other in variants)
-    ]
-    return f"{name}[{', '.join(differing)}]" if differing else name
+def shown_facts(name: str, plugin: Plugin) -> dict[str, Any]:
+    """A built-in method's proper name is not lent to a renamed variant of it, or a subclass."""
+    method = plugin.load()
+    facts = facts_of(method, plugin.settings)
+    if plugin.built_in:
+        is_named = (files("marcedes_conf") / "method" / f"{name}.yaml").is_file()
+    else:
+        owner = next((c for c in getattr(method, "__mro__", ()) if "display_name" in vars(c)), None)
+        is_named = owner is None or not is_built_in(owner.__module__)
+    display_name = str(facts.display_name) if is_named else ""
+    return {"display_name": display_name, "undirected": bool(facts.undirected)}

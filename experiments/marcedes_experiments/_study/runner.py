@@ -1,139 +1,121 @@
-"""Run what a study still lacks, and gather all its runs into one table."""
+"""Run what a study still lacks, and write its table."""
 
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
-import pandas as pd
-
-from marcedes._errors import InputError, suggestion
-from marcedes._toolkit import check_number, count_jobs
-from marcedes_experiments._datasets.seeds import canonical
-from marcedes_experiments._study.dask_executor import run_on_dask
-from marcedes_experiments._study.design import Method, Run
-from marcedes_experiments._study.local_executor import run_locally
-from marcedes_experiments._study.records import Record, scores_of
-from marcedes_experiments._study.runs_table import RUNS_FORMAT
+from marcedes._errors import quoted
+from marcedes._toolkit import facts_of
+from marcedes_experiments._datasets.sortability import order_notices
+from marcedes_experiments._study.dependencies import Freshness
+from marcedes_experiments._study.design import Run
+from marcedes_experiments._study.folder import StudyFolder
+from marcedes_experiments._study.lock import locked
+from marcedes_experiments._study.observer import Observer
+from marcedes_experiments._study.provenance import config_text, read_versions, versions_text
+from marcedes_experiments._study.records import FAILED, graph_in, summary_of
+from marcedes_experiments._study.sources import undisturbed
 from marcedes_experiments._study.store import Store
+from marcedes_experiments._study.study import Study
+from marcedes_experiments._study.tabulate import Finished, tabulate
+from marcedes_experiments._text import to_csv
 
-_EXECUTORS = ("local", "dask")
 
-
-@dataclass(frozen=True)
-class Execution:
-    """Where and how runs are performed. None of it changes a result."""
-
-    out: Path
-    jobs: int
-    timeout: float | None
-    executor: str
-    dask: Mapping[str, Any]
-
-    @classmethod
-    def from_configs(cls, configs: Sequence[Mapping[str, Any]]) -> "Execution":
-        config = configs[0]
-        for key in ("out", "jobs", "timeout", "executor", "dask", "reference"):
-            if any(other[key] != config[key] for other in configs):
-                raise InputError(f"The variants of a sweep must share {key}. Give it one value.")
-        if config["timeout"] is not None:
-            check_number("timeout", config["timeout"], 0.001, 1e9)
-        executor, dask = config["executor"], config["dask"]
-        if executor not in _EXECUTORS:
-            raise InputError(f"Unknown executor {executor!r}. {suggestion(executor, _EXECUTORS)}")
-        if not isinstance(dask, Mapping) or set(dask) != {"address", "cluster"}:
-            raise InputError("dask has two keys, dask.address and dask.cluster. Remove any other.")
-        if executor != "dask" and any(dask.values()):
-            raise InputError("dask.address and dask.cluster need executor=dask. Add it.")
-        if all(dask.values()):
-            raise InputError("Give dask.address or dask.cluster, not both.")
-        out = Path(str(config["out"])).expanduser()
-        if out.exists() and not out.is_dir():
-            raise InputError(f"out={out} is a file. Name a folder.")
-        jobs = count_jobs(-1 if config["jobs"] is None else config["jobs"], "jobs")
-        return cls(out, jobs, config["timeout"], executor, dask)
-
-    def perform(self, runs: list[Run]) -> Generator[tuple[Run, Record], None, None]:
-        if self.executor == "dask":
-            return run_on_dask(runs, self.jobs, self.timeout, self.dask)
-        return run_locally(runs, self.jobs, self.timeout)
+def carry_out(study: Study, observer: Observer, retry_failed: bool, rerun: Sequence[str]) -> None:
+    store = Store(study.execution.out)
+    study.runs_of(rerun)
+    if not store.folder.exists():
+        StudyFolder(study)  # a refusal should leave nothing behind, not even a lock
+    with locked(store.folder):
+        folder = StudyFolder(study)
+        finished = load_finished(study, observer, retry_failed, rerun)
+        if notice := folder.keep_earlier():
+            observer.note(notice)
+        missing = missing_runs(study.runs, finished)
+        observer.starting(len(finished), len(missing))
+        if missing:
+            with closing(study.execution.perform(missing, observer)) as results:
+                for run, record in results:
+                    store.save(run, record)
+                    finished[run.key] = Finished(run.key, summary_of(record))
+                    observer.finished(run, record, store.path(run.key))
+        with undisturbed():
+            table = tabulate(study, finished, store)
+        folder.write(config_text(study.documents), _versions(study, finished), to_csv(table))
+        _warn_of_results(study, finished, store, observer)
 
 
 def load_finished(
-    runs: list[Run], store: Store, timeout: float | None, retry_failed: bool
-) -> dict[str, Record]:
-    """The stored records that still answer their runs, without their graphs."""
-    finished = {}
-    for run in {run.key: run for run in runs}.values():
-        record = store.load(run)
-        if record is None or (retry_failed and record["status"] in ("error", "timeout")):
+    study: Study, observer: Observer, retry_failed: bool, rerun: Sequence[str]
+) -> dict[str, Finished]:
+    """The stored records that still answer their runs."""
+    store, timeout, freshness = Store(study.execution.out), study.execution.timeout, Freshness()
+    finished, changes = {}, set()
+    forced = {run.key for run in study.runs_of(rerun)}
+    for run in {run.key: run for run in study.runs if run.key not in forced}.values():
+        if (found := store.find(run)) is None:
+            continue
+        key, record = found
+        if retry_failed and record["status"] in FAILED:
             continue
         # Running out of a shorter limit says nothing about a longer one.
         if record["status"] == "timeout" and (timeout is None or timeout > record["timeout"]):
             continue
-        finished[run.key] = _without_graphs(record)
-    return finished
-
-
-def missing_runs(runs: list[Run], finished: Mapping[str, Record]) -> list[Run]:
-    """Replicate by replicate, so that a stopped study is balanced; large problems first."""
-    missing = {run.key: run for run in runs if run.key not in finished}
-    return sorted(missing.values(), key=lambda r: (r.replicate, -r.scenario.p, -r.scenario.n))
-
-
-def complete(
-    missing: list[Run], store: Store, execution: Execution, on_done: Callable[[Run, Record], None]
-) -> dict[str, Record]:
-    finished = {}
-    if missing:
-        with closing(execution.perform(missing)) as results:
-            for run, record in results:
-                store.save(run, record)
-                finished[run.key] = _without_graphs(record)
-                on_done(run, record)
-    return finished
-
-
-def tabulate(runs: list[Run], finished: Mapping[str, Record]) -> pd.DataFrame:
-    """One row a run, in the design's order, whatever order they ended in."""
-    settings: dict[str, str] = {}
-
-    def settings_of(method: Method) -> str:
-        if method.identity not in settings:
-            settings[method.identity] = canonical(method.plugin.identity()["settings"])
-        return settings[method.identity]
-
-    rows = []
-    for run in runs:
-        record, scenario = finished[run.key], run.scenario
-        rows.append(
-            {
-                "method": run.method.label,
-                "scenario": scenario.name,
-                "graph": scenario.graph,
-                "noise": scenario.noise,
-                "n": scenario.n,
-                "p": scenario.p,
-                "seed": run.seed,
-                "replicate": run.replicate,
-                "status": record["status"],
-                "seconds": round(record["seconds"], 6) if "seconds" in record else None,
-                **record["scores"],
-                "var_sortability": record.get("sortability", {}).get("var_sortability"),
-                "r2_sortability": record.get("sortability", {}).get("r2_sortability"),
-                "message": record.get("message", ""),
-                "settings": settings_of(run.method),
-                "key": run.key,
-                "format": RUNS_FORMAT,
-            }
+        if "used" in record and (changed := freshness.changes(record["used"])):
+            changes.update(changed)
+            continue
+        finished[run.key] = Finished(key, summary_of(record))
+    for notice in dict.fromkeys(text for draw in study.draws for text in draw.scenario.notices):
+        observer.note(notice)
+    if changes:
+        observer.note(
+            f"Runs are made again, since they used {quoted(sorted(changes))}, now changed."
         )
-    return pd.DataFrame(rows)
+    for path in sorted(store.damaged):
+        observer.warn(f"{path} is cut off or damaged, so that run is made again.")
+    return finished
 
 
-def _without_graphs(record: Record) -> Record:
-    light = record.copy()
-    light["scores"] = scores_of(record)
-    light.pop("estimate", None)
-    light.pop("truth", None)
-    return light
+def missing_runs(runs: list[Run], finished: Mapping[str, Finished]) -> list[Run]:
+    """Users' code first, so that its faults show at once. Then replicate by replicate, so that
+    a stopped study is balanced, and large problems first."""
+    missing = {run.key: run for run in runs if run.key not in finished}.values()
+    return sorted(
+        missing,
+        key=lambda r: (not r.company, r.company, r.replicate, -r.scenario.p, -r.scenario.n),
+    )
+
+
+def _versions(study: Study, finished: Mapping[str, Finished]) -> str:
+    plugins = {id(p): p for run in study.runs for p in run.plugins}.values()
+    with undisturbed():
+        declared = {name for p in plugins for name in facts_of(p.load(), p.settings).uses_libraries}
+    found: dict[str, str] = {}
+    for _, record in finished.values():
+        found |= record["used"]["packages"] if "used" in record else {}
+    base = study.base and read_versions(study.base.folder)
+    if base and study.base and study.base.folder.resolve() == study.execution.out.resolve():
+        base = base.get("base", base)  # a repeat would nest it ever deeper
+    return versions_text(declared, found, base)
+
+
+def _warn_of_results(
+    study: Study, finished: Mapping[str, Finished], store: Store, observer: Observer
+) -> None:
+    cyclic: Counter[str] = Counter()
+    undrawn, drawn = set(), {}
+    for run in study.runs:
+        key, record = finished[run.key]
+        cyclic[run.method.label] += record.get("cyclic", False)
+        if record["status"] == "not_applicable" and "sortability" not in record:
+            undrawn.add(record["message"])
+        elif run.scenario.code and "sortability" in record:
+            drawn.setdefault(run.scenario.name, (run.scenario, {}))[1][run.data_id] = key
+    for message in sorted(undrawn):
+        observer.warn(message)
+    for label, count in (+cyclic).items():
+        observer.warn(f"{count} estimates of {label} have a cycle; see the column cyclic.")
+    for scenario, keys in drawn.values():
+        records = filter(None, map(store.load, keys.values()))
+        for notice in order_notices(scenario, (graph_in(record, "truth") for record in records)):
+            observer.warn(notice)

@@ -8,12 +8,16 @@ import io
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from marcedes._errors import InputError, quoted
 from marcedes._toolkit import SCORE_NAMES
+from marcedes_experiments._study.design import shown_facts
+from marcedes_experiments._study.plugins import resolve_method
 from marcedes_experiments._study.provenance import read_configs
+from marcedes_experiments._study.sources import is_built_in
 from marcedes_experiments._text import from_spreadsheet
 
 RUNS_FORMAT = 2
@@ -22,7 +26,7 @@ METRICS = ("seconds", *SCORE_NAMES, "edges", "var_sortability", "r2_sortability"
 PLACE = ["method", "scenario", "n", "p", "seed", "replicate"]  # no two rows share one
 _LEADING = ("method", "scenario", "graph", "noise", "n", "p", "seed", "replicate")
 _FLAGS = ("undirected", "is_default", "cyclic", "from_base")
-_TEXT = ("name", "display_name", "machine", "settings", "version", "data_id", "key")
+_TEXT = ("name", "display_name", "score", "machine", "settings", "version", "data_id", "key")
 _TRAILING = ("message", *_FLAGS, *_TEXT, "format")
 FIXED_COLUMNS = (*_LEADING, "status", *METRICS, *_TRAILING)
 _REQUIRED = ("method", "graph", "noise", "n", "p", "replicate", "status")
@@ -73,7 +77,10 @@ def read_runs(folder: Path) -> pd.DataFrame:
         raise InputError(f"{path} repeats a run at line {repeated.argmax() + 2}. Remove one.")
     ordered = in_order(runs, settings, own)
     runs = ordered.join(runs[[column for column in runs if column not in ordered]])
-    runs.attrs["metrics"] = _directions(folder)
+    config = next(iter(read_configs(folder)), {})
+    runs.attrs["metrics"] = _directions(config.get("metric"))
+    if (runs["format"] != str(RUNS_FORMAT)).all():
+        _add_facts(runs, config.get("method"))
     return runs
 
 
@@ -118,8 +125,16 @@ def _typed(cells: pd.Series, is_metric: bool) -> pd.Series:
     return cells.map({text: from_spreadsheet(text) for text in cells.dropna().unique()})
 
 
-def _directions(folder: Path) -> dict[str, int]:
-    metrics = next(iter(read_configs(folder)), {}).get("metric")
+def _add_facts(runs: pd.DataFrame, nodes: Any) -> None:
+    """Format 1 lacks them. Only our own code is loaded to find them."""
+    for name, node in nodes.items() if isinstance(nodes, dict) else ():
+        if isinstance(node, dict) and is_built_in(str(node.get("_target_"))):
+            with suppress(InputError):
+                facts = shown_facts(name, resolve_method(name, nodes, check=False))
+                runs.loc[runs["name"] == name, list(facts)] = list(facts.values())
+
+
+def _directions(metrics: Any) -> dict[str, int]:
     return {
         name: {"higher": 1, "lower": -1}.get(str(node.get("better")), 0)
         for name, node in (metrics.items() if isinstance(metrics, dict) else ())

@@ -3,36 +3,26 @@
 import ast
 import hashlib
 import importlib
-import importlib.metadata
+import os
+import re
 import sys
 import sysconfig
-from functools import cache
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-# Raise a method's number whenever its results change, so that its stored runs are made again.
-# The name beside it is the library whose version counts too.
-_OWN_METHODS = {
-    "marcedes.Marcedes": (1, None),
-    "marcedes.OrderSearch": (1, None),
-    "marcedes_baselines.BOSS": (1, "causal-learn"),
-    "marcedes_baselines.DirectLiNGAM": (1, "lingam"),
-    "marcedes_baselines.Empty": (1, None),
-    "marcedes_baselines.FLOP": (1, "flopsearch"),
-    "marcedes_baselines.GES": (1, "causal-learn"),
-    "marcedes_baselines.Golem": (1, None),
-    "marcedes_baselines.GolemEV": (1, None),
-    "marcedes_baselines.ICALiNGAM": (1, "lingam"),
-    "marcedes_baselines.PC": (1, "causal-learn"),
-    "marcedes_baselines.R2Sortnregress": (1, None),
-    "marcedes_baselines.TL": (1, None),
-    "marcedes_baselines.VarSortnregress": (1, None),
-}
+import marcedes
+import marcedes_baselines
+
+PACKAGES = (marcedes, marcedes_baselines)  # whatever they define is built in
+_STANDARD_LIBRARY = sysconfig.get_path("stdlib")
 
 
-def is_built_in(target: str) -> bool:
-    return target in _OWN_METHODS
+def is_built_in(name: str) -> bool:
+    """Whether a target or a module is ours."""
+    return any(name.partition(".")[0] == package.__name__ for package in PACKAGES)
 
 
 def import_target(target: str) -> tuple[ModuleType, Any]:
@@ -47,35 +37,65 @@ def import_target(target: str) -> tuple[ModuleType, Any]:
     return module, getattr(module, name)
 
 
-@cache
-def built_in_version(target: str) -> str:
-    number, library = _OWN_METHODS[target]
-    return f"{number}+{library}-{importlib.metadata.version(library)}" if library else str(number)
+@contextmanager
+def undisturbed(*, search_path: bool = True) -> Iterator[None]:
+    """Undo what a user's code does to the folder, the environment and the search path."""
+    folder, environment, path = os.getcwd(), dict(os.environ), list(sys.path)
+    try:
+        yield
+    finally:
+        os.chdir(folder)
+        if search_path:
+            sys.path[:] = path
+        if os.environ != environment:
+            os.environ.clear()
+            os.environ.update(environment)
 
 
-def describe_code(target: str) -> tuple[str, dict[str, bytes]]:
-    """A version for the target's code, and the files that a remote worker would lack."""
-    if is_built_in(target):
-        return built_in_version(target), {}
+def words_in(code: Iterable[bytes]) -> set[str]:
+    return {word.decode() for text in code for word in set(re.findall(rb"\w+", text))}
+
+
+def methods_named(words: set[str]) -> dict[str, Any]:
+    """The built-in methods that code with these words may call, by their targets."""
+    named = {
+        f"{package.__name__}.{name}": getattr(package, name)
+        for package in PACKAGES
+        if package.__name__ in words
+        for name in sorted(words.intersection(package.__all__))
+    }
+    return {target: method for target, method in named.items() if hasattr(method, "fit")}
+
+
+def read_sources(target: str) -> tuple[str, dict[Path, bytes]]:
+    """A hash of the target's module and of those beside it that it imports, and their files."""
     module, function = import_target(target)
-    files: dict[str, bytes] = {}
-    to_ship: dict[str, bytes] = {}
+    hashed: dict[str, bytes] = {}
+    files: dict[Path, bytes] = {}
     for each in (module, sys.modules.get(getattr(function, "__module__", ""), module)):
-        if getattr(each, "__file__", None):
-            path = Path(str(each.__file__))
-            root = path.parents[each.__name__.count(".") + (path.stem == "__init__")]
-            installed = _is_installed(root)
-            found = _imported_files(root, each.__name__, own_package_only=installed)
-            files |= found
-            to_ship |= {} if installed else found
-    digest = hashlib.sha256(repr(sorted(files.items())).encode()).hexdigest()[:16]
-    return f"{getattr(function, 'version', '')}source-{digest}", to_ship
+        if root := root_of(each):
+            found = _imported_files(root, each.__name__, own_package_only=is_installed(root))
+            hashed |= found
+            files |= {root / name: source for name, source in found.items()}
+    return short_hash(repr(sorted(hashed.items())).encode()), files
 
 
-def _is_installed(root: Path) -> bool:
-    return root.name in ("site-packages", "dist-packages") or root == Path(
-        sysconfig.get_path("stdlib")
-    )
+def root_of(module: ModuleType) -> Path | None:
+    """The entry of the search path under which the module would be found."""
+    if not getattr(module, "__file__", None):
+        return None
+    path = Path(os.path.abspath(str(module.__file__)))
+    depth = module.__name__.count(".") + (path.stem == "__init__")
+    return path.parents[min(depth, len(path.parents) - 1)]
+
+
+def short_hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+def is_installed(path: Path) -> bool:
+    in_library = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return in_library or path.is_relative_to(_STANDARD_LIBRARY)
 
 
 def _imported_files(root: Path, start: str, own_package_only: bool) -> dict[str, bytes]:

@@ -1,54 +1,52 @@
 """Finished runs on disk: one small JSON file each, named by the run's key."""
 
 import json
+import re
+import shutil
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-
-from filelock import FileLock, Timeout
+from typing import Any
 
 from marcedes._errors import InputError
 from marcedes_experiments._files import write_atomically
 from marcedes_experiments._study.design import Run
-from marcedes_experiments._study.records import Record
+from marcedes_experiments._study.records import Record, from_format_1
 
-FORMAT = 1
+FORMAT = 2
 
 
 class Store:
     def __init__(self, out: Path) -> None:
         self.folder = out / "store"
-        self.damaged: list[Path] = []
+        self.damaged: set[Path] = set()
         """Files that were cut off or altered. Their runs count as missing."""
 
-    @contextmanager
-    def locked(self) -> Iterator[None]:
-        """Hold the folder for one study. The system frees the lock if the process dies."""
-        self.folder.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(self.folder / "lock")
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            raise InputError(
-                f"Another study is running in {self.folder.parent}. "
-                "Wait for it to end, or give this one its own out=DIR."
-            ) from None
-        try:
-            yield
-        finally:
-            lock.release()
+    def path(self, key: str) -> Path:
+        name = re.sub(r"[^0-9a-f]", "_", key)  # a key may come from anyone's runs.csv
+        return self.folder / name[:2] / f"{name}.json"
 
-    def path(self, run: Run) -> Path:
-        return self.folder / run.key[:2] / f"{run.key}.json"
+    def find(self, run: Run) -> tuple[str, Record] | None:
+        """The run's record, and the key that it is under."""
+        for key in dict.fromkeys([run.key, run.key_in_format_1]):
+            if (stored := self.read(key)) is None:
+                continue
+            # In format 1 the settings 1 and 1.0 shared a key, but the file tells which it was.
+            is_old = stored["format"] == 1
+            if _has_same_types(stored, run) if is_old else key == run.key:
+                return key, _record_in(stored)
+        return None
 
-    def load(self, run: Run) -> Record | None:
-        path = self.path(run)
+    def load(self, key: str) -> Record | None:
+        stored = self.read(key)
+        return None if stored is None else _record_in(stored)
+
+    def read(self, key: str) -> dict[str, Any] | None:
+        path = self.path(key)
         try:
             stored = json.loads(path.read_bytes())
             is_newer = stored["format"] > FORMAT
-            if not is_newer and stored["checksum"] == _checksum(run.key, stored["record"]):
-                return Record(**stored["record"])
+            if not is_newer and stored["checksum"] == _checksum(key, stored["record"]):
+                return stored
         except FileNotFoundError:
             return None
         except (ValueError, KeyError, TypeError):
@@ -58,7 +56,7 @@ class Store:
                 f"{path} has store format {stored['format']}, and this release reads up to "
                 f"{FORMAT}. Upgrade marcedes, or use another out=DIR."
             )
-        self.damaged.append(path)
+        self.damaged.add(path)
         return None
 
     def save(self, run: Run, record: Record) -> None:
@@ -74,9 +72,25 @@ class Store:
             "record": record,
             "checksum": _checksum(run.key, record),
         }
-        path = self.path(run)
+        path = self.path(run.key)
         path.parent.mkdir(exist_ok=True)
         write_atomically(path, json.dumps(stored))
+
+    def copy_from(self, other: "Store", key: str) -> None:
+        source, path = other.path(key), self.path(key)
+        if source.is_file() and not (path.is_file() and path.read_bytes() == source.read_bytes()):
+            path.parent.mkdir(exist_ok=True)
+            shutil.copyfile(source, path)
+
+
+def _record_in(stored: dict[str, Any]) -> Record:
+    return from_format_1(stored["record"]) if stored["format"] == 1 else stored["record"]
+
+
+def _has_same_types(stored: dict[str, Any], run: Run) -> bool:
+    plugin = run.method.plugin
+    then, now = stored["run"]["method"]["settings"], plugin.identity()["settings"]
+    return plugin.built_in or json.dumps(then) == json.dumps({key: now.get(key) for key in then})
 
 
 def _checksum(key: str, record: Record) -> int:

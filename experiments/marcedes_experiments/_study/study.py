@@ -1,83 +1,69 @@
-"""A study from end to end: configs, runs, store, report."""
+"""A study as the engine sees it: its configs, checked once and turned into typed parts."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Self
 
 from marcedes._errors import InputError, suggestion
-from marcedes_experiments._files import write_atomically
-from marcedes_experiments._progress import progress
-from marcedes_experiments._study.design import Run, plan_runs
-from marcedes_experiments._study.provenance import write_provenance
-from marcedes_experiments._study.records import Record
-from marcedes_experiments._study.runner import (
-    Execution,
-    complete,
-    load_finished,
-    missing_runs,
-    tabulate,
-)
-from marcedes_experiments._study.store import Store
-from marcedes_experiments._text import align, say, to_csv
+from marcedes_experiments._study.base import Base
+from marcedes_experiments._study.config import Sweep
+from marcedes_experiments._study.design import Draw, Run
+from marcedes_experiments._study.execution import Execution
+from marcedes_experiments._study.own_metrics import OwnMetric
+from marcedes_experiments._study.planning import method_names, plan
+from marcedes_experiments._study.plugins import with_defaults
+from marcedes_experiments._study.sources import undisturbed
 
-_FAILED = ("error", "timeout")
+_SHARED_KEYS = ("out", "jobs", "timeout", "executor", "dask", "reference", "base", "metric")
+# These say where a study ran, not what it is, and may name a private path or host.
+_LOCAL_KEYS = ("out", "dask")
 
 
-def run_study(configs: Sequence[Mapping[str, Any]], *, dry_run: bool, retry_failed: bool) -> int:
-    """Return the exit status: 1 if any run ended in error."""
-    execution, runs = Execution.from_configs(configs), plan_runs(configs)
-    reference, known = configs[0]["reference"], configs[0]["method"]
-    if reference is not None and str(reference).partition("[")[0] not in known:
-        raise InputError(f"reference={reference} is not a method. {suggestion(reference, known)}")
-    store = Store(execution.out)
-    if dry_run:
-        print(_plan_table(runs, load_finished(runs, store, execution.timeout, retry_failed)))
-        return 0
-    with store.locked():
-        _refuse_to_overwrite(store)
-        finished = load_finished(runs, store, execution.timeout, retry_failed)
-        for path in store.damaged:
-            say(f"warning: {path} is cut off or damaged, so that run is made again.")
-        missing = missing_runs(runs, finished)
-        say(f"{len(finished)} runs stored, {len(missing)} to run.")
-        try:
-            with progress("runs", len(missing)) as advance:
+@dataclass(frozen=True)
+class Study:
+    draws: list[Draw]
+    runs: list[Run]
+    metrics: list[OwnMetric]
+    base: Base | None
+    execution: Execution
+    documents: list[dict[str, Any]]
+    """What config.yaml says, one for each variant."""
 
-                def on_done(run: Run, record: Record) -> None:
-                    if record["status"] in _FAILED:
-                        say(f"{record['status']}: {run}: {record['message']} [{store.path(run)}]")
-                    advance()
+    @classmethod
+    def from_sweep(cls, sweep: Sweep) -> Self:
+        config = sweep.configs[0]
+        for key in _SHARED_KEYS:
+            if any(other[key] != config[key] for other in sweep.configs):
+                raise InputError(f"The variants of a sweep must share {key}. Give it one value.")
+        execution = Execution.from_config(config)
+        if not isinstance(config["metric"], Mapping):
+            raise InputError("metric holds your own metrics: +metric.NAME._target_=module.name.")
+        with undisturbed():
+            draws, runs = plan(sweep.configs, sweep.unswept)
+            metrics = [OwnMetric.from_config(str(k), node) for k, node in config["metric"].items()]
+            base = None if config["base"] is None else Base.open(str(config["base"]), draws, runs)
+            documents = [_document(each, metrics, base) for each in sweep.configs]
+        reference, known = config["reference"], config["method"] | documents[0]["method"]
+        if reference is not None and str(reference).partition("[")[0] not in known:
+            raise InputError(
+                f"reference={reference} is not a method. {suggestion(reference, known)}"
+            )
+        return cls(draws, runs, metrics, base, execution, documents)
 
-                finished |= complete(missing, store, execution, on_done)
-        except KeyboardInterrupt:
-            say("The finished runs are stored. Repeat the command to go on.")
-            raise
-        from marcedes_experiments._report.report import write_report
-
-        table = tabulate(runs, finished)
-        write_atomically(execution.out / "runs.csv", to_csv(table))
-        write_provenance(configs, execution.out)
-        print(write_report(execution.out))
-    if failures := int(table["status"].isin(_FAILED).sum()):
-        say(f"{failures} runs failed; runs.csv says why. --retry-failed repeats them.")
-    return int((table["status"] == "error").any())
-
-
-def _refuse_to_overwrite(store: Store) -> None:
-    """A folder of the user's own may hold a config.yaml that is not ours."""
-    path = store.folder.parent / "config.yaml"
-    if path.exists() and not path.read_bytes().startswith(b"# format:"):
-        raise InputError(f"A study would overwrite {path}, which is yours. Choose another out=DIR.")
+    def runs_of(self, methods: Sequence[str]) -> list[Run]:
+        """By a method's name, or one variant's label."""
+        known = {name: None for run in self.runs for name in (run.method.name, run.method.label)}
+        for name in set(methods) - known.keys():
+            raise InputError(f"The study has no method {name!r}. {suggestion(name, known)}")
+        return [run for run in self.runs if {run.method.name, run.method.label} & set(methods)]
 
 
-def _plan_table(runs: list[Run], finished: Mapping[str, Record]) -> str:
-    counts: dict[str, Counter[str]] = {}
-    for run in runs:
-        count = counts.setdefault(run.method.label, Counter())
-        record = finished.get(run.key)
-        count["left to run" if record is None else "stored"] += 1
-        count["of which failed"] += record is not None and record["status"] in _FAILED
-    columns = ["stored", "of which failed", "left to run"]
-    rows = [[label, *(str(count[c]) for c in columns)] for label, count in counts.items()]
-    total = f"{len(finished)} runs stored, {len(missing_runs(runs, finished))} to run."
-    return align([["method", *columns], *rows]) + "\n" + total
+def _document(config: Mapping[str, Any], metrics: list[OwnMetric], base: Base | None) -> Any:
+    nodes = {name: with_defaults(name, config["method"]) for name in method_names(config)}
+    document = {key: value for key, value in config.items() if key not in _LOCAL_KEYS}
+    document |= {"method": nodes, "metric": {metric.name: metric.node for metric in metrics}}
+    if base is not None:
+        nodes = base.method_nodes | nodes
+        document |= {"base": base.folder.resolve().name, "methods": list(nodes), "method": nodes}
+        document["metric"] = base.metric_nodes | document["metric"]
+    return document

@@ -1,27 +1,35 @@
 """Perform runs on a Dask cluster. Records come back over the network, so no disk is shared."""
 
 import logging
-import sys
 import threading
 import uuid
 from collections.abc import Generator, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from itertools import islice
 from typing import Any
 
 from marcedes._errors import InputError
 from marcedes_experiments._study.design import Run
+from marcedes_experiments._study.executors.sandbox import Sandbox
+from marcedes_experiments._study.executors.workspace import Workspace
+from marcedes_experiments._study.observer import Observer
 from marcedes_experiments._study.records import Record
-from marcedes_experiments._study.sandbox import Sandbox, files_to_ship
 
 _RUNS_IN_FLIGHT = 2000
 _CONNECT_SECONDS = 15
 _IDLE_SECONDS = 5.0
+_WATCH_SECONDS = 0.5
+_COMPILING = "marcedes-compiling"
 _this_thread = threading.local()
 
 
 def run_on_dask(
-    runs: list[Run], jobs: int, timeout: float | None, settings: Mapping[str, Any]
+    runs: list[Run],
+    workspace: Workspace,
+    jobs: int,
+    timeout: float | None,
+    observer: Observer,
+    settings: Mapping[str, Any],
 ) -> Generator[tuple[Run, Record], None, None]:
     """Yield each run as it ends. Dask repeats the runs of a worker that it loses."""
     try:
@@ -32,16 +40,21 @@ def run_on_dask(
         ) from None
     with ExitStack() as stack:
         client = _connect(stack, settings, jobs)
-        if not client.nthreads():
-            print("Waiting for Dask workers to join.", file=sys.stderr)
-        files, waiting, submitted = files_to_ship(runs), iter(runs), {}
+        client.subscribe_topic(_COMPILING, lambda _: observer.compiling())
+        done = threading.Event()
+        stack.callback(done.set)
+        resubmit = jobs if settings["cluster"] else 0
+        threading.Thread(
+            target=_watch, args=[client, resubmit, done, observer], daemon=True
+        ).start()
+        waiting, submitted = iter(runs), {}
         pending = distributed.as_completed()
 
         def submit(count: int) -> None:
             for run in islice(waiting, count):
                 key = f"run-{uuid.uuid4().hex}"
                 submitted[key] = run
-                pending.add(client.submit(_perform, run, timeout, files, key=key))
+                pending.add(client.submit(_perform, run, timeout, workspace, key=key))
 
         submit(_RUNS_IN_FLIGHT)
         for future in pending:
@@ -56,6 +69,25 @@ def run_on_dask(
             yield run, record
             future.release()
             submit(1)
+
+
+def _watch(client: Any, jobs: int, done: threading.Event, observer: Observer) -> None:
+    """A queue's jobs end with their walltime, and nothing in Dask submits them again."""
+    had_workers = None
+    with suppress(Exception):  # a lost scheduler fails the runs too, and is reported there
+        while not done.is_set():
+            has_workers = bool(client.nthreads())
+            if had_workers and not has_workers and jobs:
+                observer.note("Every Dask worker has gone, so the cluster's jobs start again.")
+                client.cluster.scale(0)
+                while client.cluster.workers and not done.wait(0.1):
+                    pass
+                if not done.is_set():
+                    client.cluster.scale(jobs)
+            elif not has_workers and had_workers is not False:
+                observer.note("Waiting for Dask workers to join.")
+            had_workers = has_workers
+            done.wait(_WATCH_SECONDS)
 
 
 def _connect(stack: ExitStack, settings: Mapping[str, Any], jobs: int) -> Any:
@@ -87,7 +119,7 @@ def _connect(stack: ExitStack, settings: Mapping[str, Any], jobs: int) -> Any:
         raise InputError(f"Cannot reach a Dask scheduler ({cause}). Check {key}.") from error
 
 
-def _perform(run: Run, timeout: float | None, files: dict[str, bytes]) -> Record:
+def _perform(run: Run, timeout: float | None, workspace: Workspace) -> Record:
     """Runs on a Dask worker's thread, which keeps a sandbox while work keeps coming."""
     import distributed
 
@@ -95,10 +127,10 @@ def _perform(run: Run, timeout: float | None, files: dict[str, bytes]) -> Record
     if reaper is not None:
         reaper.cancel()
         reaper.join()
-    if sandbox is None or sandbox.files != files:
+    if sandbox is None or sandbox.workspace != workspace:
         if sandbox is not None:
             sandbox.close()
-        sandbox = Sandbox(files)
+        sandbox = Sandbox(workspace)
     done, abandoned = threading.Event(), threading.Event()
     worker = distributed.get_worker()
     key = worker.get_current_task()
@@ -112,7 +144,7 @@ def _perform(run: Run, timeout: float | None, files: dict[str, bytes]) -> Record
 
     threading.Thread(target=stop_if_abandoned, daemon=True).start()
     try:
-        record = sandbox.perform(run, timeout)
+        record = sandbox.perform(run, timeout, lambda: worker.log_event(_COMPILING, True))
     finally:
         done.set()
         reaper = threading.Timer(_IDLE_SECONDS, sandbox.close)

@@ -6,12 +6,14 @@ from collections import deque
 from collections.abc import Generator
 
 from marcedes_experiments._study.design import Run
+from marcedes_experiments._study.executors.sandbox import Sandbox
+from marcedes_experiments._study.executors.workspace import Workspace
+from marcedes_experiments._study.observer import Observer
 from marcedes_experiments._study.records import Record
-from marcedes_experiments._study.sandbox import Sandbox, files_to_ship
 
 
 def run_locally(
-    runs: list[Run], jobs: int, timeout: float | None
+    runs: list[Run], workspace: Workspace, jobs: int, timeout: float | None, observer: Observer
 ) -> Generator[tuple[Run, Record], None, None]:
     """Yield each run as it ends. Closing the generator kills the workers."""
     waiting = deque(runs)
@@ -24,14 +26,13 @@ def run_locally(
                     run = waiting.popleft()
                 except IndexError:
                     return
-                finished.put((run, sandbox.perform(run, timeout)))
+                finished.put((run, sandbox.perform(run, timeout, observer.compiling)))
         except BaseException as error:
             finished.put(error)
         finally:
             sandbox.close()
 
-    files = files_to_ship(runs)
-    sandboxes = [Sandbox(files) for _ in range(min(jobs, len(runs)))]
+    sandboxes = [Sandbox(workspace) for _ in range(min(jobs, len(runs)))]
     threads = [threading.Thread(target=serve, args=[each], daemon=True) for each in sandboxes]
     for thread in threads:
         thread.start()

@@ -1,0 +1,100 @@
+"""A method in any language: a program that reads a CSV file and writes a graph."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, Self
+
+from marcedes import Graph
+from marcedes._errors import InputError, suggestion
+from marcedes._toolkit import Facts, as_frame, check_flag
+from marcedes_baselines._protocol import ContractError
+from marcedes_experiments._study.command_output import read_output
+
+_PLACEHOLDER = re.compile(r"\{(\w+)\}")
+_SUPPLIED = ("data", "out", "seed")
+_FACTS = {fact.name: fact.default for fact in fields(Facts)}
+del _FACTS["obeys_knowledge"], _FACTS["uses_methods"]  # a program is handed no Python objects
+
+
+class Command:
+    """A program, run without a shell."""
+
+    def __init__(self, words: list[str], facts: Mapping[str, Any]) -> None:
+        self.words = words
+        vars(self).update(facts)
+
+    @classmethod
+    def from_config(cls, key: str, node: Mapping[str, Any]) -> tuple[Self, dict[str, Any]]:
+        """The command, with the facts that the node declares, and its settings."""
+        words = _split(key, node["command"])
+        used = {name for word in words for name in _PLACEHOLDER.findall(word)}
+        facts = {name: node[name] for name in node if name in _FACTS}
+        settings = {name: node[name] for name in node if name not in (*facts, "command")}
+        for name, value in facts.items():
+            if isinstance(_FACTS[name], bool):
+                check_flag(f"{key}.{name}", value)
+            elif isinstance(_FACTS[name], tuple):
+                facts[name] = list(map(str, value if isinstance(value, list) else [value]))
+        for name in settings.keys() & {*_SUPPLIED, "random_state"}:
+            raise InputError(f"{key}.{name}: the study supplies that. Give yours another name.")
+        for name in sorted(used - {*_SUPPLIED, *settings}):
+            hint = suggestion(name, [*_SUPPLIED, *settings])
+            raise InputError(f"{key}.command uses {{{name}}}, which has no value. {hint}")
+        for name in sorted({"data", "out", *settings} - used):
+            raise InputError(f"{key}.command never uses {{{name}}}. Add it to the command.")
+        program = [words[0]] if os.sep in words[0] and not os.path.isabs(words[0]) else []
+        scripts = [word for word in (*program, *words[1:]) if os.path.isfile(word)]
+        facts["uses_files"] = [*scripts, *facts.get("uses_files", ())]
+        return cls(words, facts), settings
+
+    def check_program(self, key: str) -> None:
+        if not shutil.which(self.words[0]):
+            raise InputError(
+                f"{key}.command: there is no program {self.words[0]!r} that can be run. "
+                "Install it, or give its path."
+            )
+
+    def __call__(self, X: Any, random_state: int = 0, **settings: Any) -> Graph:
+        table = as_frame(X).rename(columns=str)
+        with tempfile.TemporaryDirectory(prefix="marcedes-") as folder:
+            data, out = Path(folder, "data.csv"), Path(folder, "graph.csv")
+            table.to_csv(data, index=False)
+            values = {**settings, "data": data, "out": out, "seed": random_state}
+            # Filled in after the split, so that a value is one argument whatever it holds.
+            words = [_PLACEHOLDER.sub(lambda m: _text(values[m[1]]), word) for word in self.words]
+            status = subprocess.run(words, stdin=subprocess.DEVNULL, check=False).returncode
+            if status:
+                raise ContractError(f"{shlex.join(self.words)} ended with status {status}.")
+            if not out.is_file():
+                raise ContractError(f"{shlex.join(self.words)} wrote no file at {{out}}.")
+            try:
+                return read_output(out, list(table.columns))
+            except InputError as error:
+                raise ContractError(
+                    f"The output file of {shlex.join(self.words)} is malformed: {error}"
+                ) from None
+
+
+def _split(key: str, command: Any) -> list[str]:
+    try:
+        words = shlex.split(command) if isinstance(command, str) else list(command)
+    except (TypeError, ValueError):
+        words = []
+    if not words or not all(isinstance(word, str | int | float) for word in words):
+        raise InputError(
+            f"{key}.command cannot be read. Write one line, such as: Rscript pc.R {{data}} {{out}}"
+        )
+    return list(map(str, words))
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(map(_text, value))
+    return str(value).lower() if isinstance(value, bool) else "" if value is None else str(value)

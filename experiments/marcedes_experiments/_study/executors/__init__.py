@@ -1,0 +1,1 @@
+"""Perform runs in worker processes, here or on a cluster."""

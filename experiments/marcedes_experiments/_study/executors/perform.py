@@ -1,0 +1,144 @@
+"""Carry out one run: data, fit, record. This happens inside a worker process."""
+
+import os
+import random
+import traceback
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+import numpy as np
+
+from marcedes._toolkit import Data, facts_of, version_of
+from marcedes_baselines._protocol import NotApplicable, fit_graph
+from marcedes_experiments._datasets.dataset import DataSet
+from marcedes_experiments._study.design import Run
+from marcedes_experiments._study.executors.clock import Clock
+from marcedes_experiments._study.executors.tracing import Tracer
+from marcedes_experiments._study.plugins import Plugin
+from marcedes_experiments._study.records import Record, describe_data, describe_estimate, one_line
+from marcedes_experiments._study.sources import undisturbed
+
+
+class Performer:
+    """Performs the runs that may share a process: see `Run.company`."""
+
+    def __init__(self, clock: Clock, tracer: Tracer, clear_log: Callable[[], None]) -> None:
+        self._clock, self._tracer, self._clear_log = clock, tracer, clear_log
+        self._process = os.getpid()
+        self._warm: set[str] = set()
+        self._is_tracing = False
+        self._users_method: tuple[Any, str, dict[str, str]] | None = None
+
+    def perform(self, run: Run) -> Record:
+        """Never raises for a fault of the method."""
+        record = Record(p=run.scenario.p)
+        try:
+            if run.method.plugin.built_in:
+                self._warm_up(run.method.plugin)
+            with warnings.catch_warnings(action="default"):
+                self._fit(run, self._draw(run, record), record)
+        except NotApplicable as reason:
+            record["status"], record["message"] = "not_applicable", one_line(str(reason))
+        except BaseException as error:  # sys.exit() in a method is that run's failure alone
+            self._end_if_forked(error)
+            step = "" if "seconds" in record else "Before the fit: "
+            record["status"] = "error"
+            record["message"] = one_line(f"{step}{type(error).__name__}: {error}")
+            record["traceback"] = traceback.format_exc()
+        self._end_if_forked(None)
+        if self._is_tracing:
+            record["used"] = self._tracer.dependencies()
+        return record
+
+    def _draw(self, run: Run, record: Record) -> DataSet:
+        with ExitStack() as stack:
+            if code := run.plugins[1:]:
+                stack.enter_context(self._users_code(b" ".join(each.pickled for each in code)))
+                for each in code:
+                    each.load()  # the timeout is not for imports
+                stack.enter_context(self._clock.running())
+            dataset = run.scenario.draw(run.seed, run.replicate)
+        record.update(describe_data(dataset))
+        return dataset
+
+    def _fit(self, run: Run, dataset: DataSet, record: Record) -> None:
+        plugin = run.method.plugin
+        with ExitStack() as stack:
+            if not plugin.built_in:
+                stack.enter_context(self._users_code(plugin.pickled))
+            method = plugin.load() if plugin.built_in else self._load_users_method(plugin)
+            data, settings = dataset.given_to(facts_of(method, plugin.settings), plugin.settings)
+            # Code that draws from the global generators becomes repeatable too.
+            random.seed(run.method_seed)
+            np.random.seed(run.method_seed)
+            try:
+                with self._clock.running():
+                    graph, model = fit_graph(method, settings, data, run.method_seed)
+            finally:
+                record["seconds"] = self._clock.seconds
+            # A function has no model, and would show this run's diagnostics in the next.
+            diagnostics = getattr(method if model is None else model, "diagnostics_", None)
+            if isinstance(diagnostics, Mapping) and diagnostics:
+                record["diagnostics"] = _plain(diagnostics)
+                if model is None and isinstance(diagnostics, dict):
+                    diagnostics.clear()
+        record.update(describe_estimate(dataset.scored_part(graph), dataset))
+
+    @contextmanager
+    def _users_code(self, pickled: bytes) -> Iterator[None]:
+        if not self._is_tracing:
+            self._is_tracing = True
+            self._tracer.install()
+        with undisturbed(search_path=False), self._tracer.watching(pickled):
+            yield
+
+    def _load_users_method(self, plugin: Plugin) -> Any:
+        """Every fit starts in the folder and the environment that the import left."""
+        if self._users_method is None:
+            self._users_method = plugin.load(), os.getcwd(), dict(os.environ)
+        method, folder, environment = self._users_method
+        os.chdir(folder)
+        os.environ.update(environment.items() - os.environ.items())
+        return method
+
+    def _warm_up(self, plugin: Plugin) -> None:
+        """Fit a tiny table first, so that no run's time or timeout pays for imports."""
+        if (name := plugin.target + plugin.version) in self._warm:
+            return
+        method = plugin.load()
+        if (version := version_of(method, plugin.settings)) != plugin.version:
+            raise RuntimeError(
+                f"This worker has {plugin.target} {version} and the study has {plugin.version}. "
+                "Install the same versions on every machine."
+            )
+        with suppress(Exception), warnings.catch_warnings(action="ignore"):
+            fit_graph(
+                method, {}, Data.from_table(np.random.default_rng(0).laplace(size=(40, 2))), 0
+            )
+        self._warm.add(name)
+        self._clear_log()
+
+    def _end_if_forked(self, error: BaseException | None) -> None:
+        """A child that the method forked has come back here, and must not carry on as a worker."""
+        if os.getpid() == self._process:
+            return
+        if isinstance(error, SystemExit) and isinstance(error.code, int | None):
+            os._exit(error.code or 0)
+        if error is not None:
+            traceback.print_exception(error)
+        os._exit(error is not None)
+
+
+def _plain(value: Any) -> Any:
+    """What JSON can hold of it."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {one_line(str(key)): _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if value is None or type(value) in (bool, int, float, str):
+        return value
+    return str(value)
