@@ -64,12 +64,18 @@ class Scores:
         usual, count = used.most_common(1)[0]
         self.is_mixed = len(used) > 1
         self.key, self.title = "score" if self.is_mixed else usual, described[usual].title
-        # One real table among many simulations need not put a metric in every heading.
-        self._implied = usual if count > 0.8 * used.total() else None
-        if self.is_mixed:
-            self.title = f"{self.title} unless named" if self._implied else "Each scenario's score"
+        # A real table or two among many simulations need not put a metric in every heading.
+        self._implied = usual if used.total() - count <= min(2, count / 4) else None
+        if self.is_mixed and self._implied:
+            odd = [cell for cell in self.cells if self.keys[cell] != usual]
+            places = {(self.metrics[c].title, selection.design.title(c, ["scenario"])) for c in odd}
+            self.title += f" ({', '.join(map(' on '.join, sorted(places)))})"
+        elif self.is_mixed:
+            self.title = "Each scenario's score"
 
     def required(self) -> "Scores":
+        if not self.selection.ok.any():
+            raise InputError("No chosen run ended well. The messages in runs.csv say why.")
         if not self.cells:
             raise InputError(f"No chosen run has a value of {self.key}. Choose another metric.")
         return self
