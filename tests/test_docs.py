@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import subprocess
 import sys
 from pathlib import Path
 
@@ -15,21 +16,25 @@ BLOCK = re.compile(r"(?:<!-- ([^\n]*) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if "```" in p.read_text()], ids=lambda p: p.name)
-def test_the_examples_run(page, cli, monkeypatch, tmp_path):
+def test_the_examples_run(page, cli, monkeypatch, tmp_path, program):
     monkeypatch.setattr(sys, "path", [*sys.path, str(tmp_path)])
-    examples = 0
+    examples, session = 0, {"__name__": "__main__"}
     for mark, language, code in BLOCK.findall(page.read_text()):
         if mark.startswith("file: "):
             path = Path(mark.removeprefix("file: "))
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(code)
         elif language == "python":
-            exec(code, {})
+            exec(code, session)
             examples += 1
         for line in re.findall(r"^marcedes (.*)", code, re.MULTILINE):
             outcome = cli(*shlex.split(line, comments=True), *["--dry-run"] * (mark == "dry run"))
             assert outcome.status == 0 and outcome.out, outcome.err
             examples += 1
+        for name in re.findall(r"^pdflatex (\w+)", code, re.MULTILINE):
+            command = [program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", name]
+            done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+            assert done.returncode == 0, done.stdout[-2000:]
     assert examples
 
 

@@ -70,7 +70,7 @@ def test_a_method_that_joins_a_base_is_set_against_every_row(tmp_path, no_figure
         return scores | {"from_base": not is_new, "machine": "here" * is_new}
 
     views = study(tmp_path, ["old", "older", "mine"], outcome)
-    assert "mine less each method" in write_report(tmp_path)
+    assert "mine minus each method" in write_report(tmp_path)
     assert list(pd.read_csv(tmp_path / "tables/mine_vs_rest.csv")["low"]) == [0.25, 0.25]
     times = views.table("seconds")
     assert [name for name, _ in times.blocks[0].rows] == ["old§", "older§", "mine"]

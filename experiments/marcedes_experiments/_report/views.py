@@ -107,7 +107,7 @@ class Views:
         metric : str, optional
             A column of ``runs``. By default each scenario's natural score.
         kind : {"means", "paired", "tuned", "ranks"}, default "means"
-            Means with their errors; each method less ``reference``, with paired intervals;
+            Means with their errors; each method minus ``reference``, with paired intervals;
             default against tuned; or mean ranks across the whole study.
         x : str, optional
             The setting of the data that runs along the columns.

@@ -88,7 +88,8 @@ class Canvas:
             self.figure.legend(self._legend.values(), names, loc="outside upper center", **options)
             extra += LINE * math.ceil(len(names) / columns) + 0.1
         if self.show_notes and notes:
-            text = label(" ".join(notes), int(self.width / 0.049), 100)
+            unbroken = [re.sub(r"^(\W) ", "\\1\xa0", note) for note in notes]
+            text = label(" ".join(unbroken), int(self.width / 0.049), 100)
             self.figure.supxlabel(text, x=0.01, ha="left", fontsize=6.5, color="#555555")
             extra += 0.11 * len(text.splitlines()) + 0.05
         self.figure.set_figheight(self.figure.get_figheight() + extra)

@@ -64,7 +64,7 @@ def paired_table(scores: Scores, reference: int, x: str | None = None, sign: int
     parts |= {"difference": gaps.mean, "low": low, "high": high}
     data = _scored(scores, others, parts | {"pairs": gaps.runs, "data_sets": shared})
     sides = ["each method", scores.name(reference)][::sign]
-    title = f"{scores.title}: {sides[0]} less {sides[1]}"
+    title = f"{scores.title}: {sides[0]} minus {sides[1]}"
     blocks = _blocks(scores, others, entry, x)
     return Table(f"paired_{scores.key}", title, full_note(scores, [_DIFFERENCES]), data, blocks)
 

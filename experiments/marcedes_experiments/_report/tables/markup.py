@@ -113,7 +113,7 @@ class Table:
                 align([list(map(written, r)) for r in [[block.title, *block.header], *rows]])
             )
         note = re.sub(r"Bold [^.]*\. ?", "", written(self.note))
-        return "\n\n".join([*parts, note])
+        return "\n\n".join([*parts, note.strip()])
 
     def _repr_markdown_(self) -> str:
         return self.markdown.removeprefix("# ")
