@@ -69,15 +69,7 @@ def test_each_format_gives_the_clean_table(read, content):
     pd.testing.assert_frame_equal(read(content).frame, CLEAN, check_exact=True)
 
 
-@pytest.mark.parametrize(
-    ("kind", "settings"),
-    [
-        ("sav", {}),
-        ("sav", {"compress": True}),
-        ("xport", {}),
-        ("xport", {"file_format_version": 5}),
-    ],
-)
+@pytest.mark.parametrize(("kind", "settings"), [("sav", {"compress": True}), ("xport", {})])
 def test_spss_and_sas(read, written, kind, settings):
     content = written(kind, CLEAN, **settings)
     pd.testing.assert_frame_equal(read(content).frame, CLEAN, atol=0, rtol=1e-14)

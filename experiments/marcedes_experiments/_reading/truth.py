@@ -66,14 +66,6 @@ def read_graph(
     )
 
 
-def read_truth(
-    source: str | Path, names: list[str], all_names: Sequence[str], notices: list[str]
-) -> tuple[np.ndarray, bool]:
-    """The matrix over `names`, and whether it holds weights."""
-    graph = read_graph(source, names, all_names, notices)
-    return graph.to_matrix(), graph.weights is not None
-
-
 def read_forbidden(
     source: str | Path, names: list[str], all_names: Sequence[str], notices: list[str]
 ) -> np.ndarray:

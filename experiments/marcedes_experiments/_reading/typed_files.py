@@ -2,29 +2,15 @@
 
 import io
 import math
-import re
-import warnings
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from marcedes._errors import InputError, quoted
+from marcedes._errors import InputError
 from marcedes._toolkit import as_frame
-from marcedes_experiments._reading.options import check_size, is_bloated
-
-# Each format's first bytes, and its reader in pyreadstat.
-_STATISTICS_FILES = (
-    ("Stata", rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01[\x00\x01]", "read_dta"),
-    ("SPSS", rb"\$FL[23]", "read_sav"),
-    ("SAS", rb"\0{12}\xc2\xea\x81\x60", "read_sas7bdat"),
-    ("SAS", rb"HEADER RECORD\*{7}LIB", "read_xport"),
-)
-_NO_ANSWER = re.compile(
-    r"(?i)\W*(missing|refus(ed|al)|don.?t know|do not know|dk|no (answer|response)|n/a"
-    r"|not (applicable|answered|ascertained|asked|stated)|inapplicable)\W*"
-)
+from marcedes_experiments._reading.options import check_size
+from marcedes_experiments._reading.statistics_files import read_statistics
 
 
 def read_typed(content: bytes, notices: list[str]) -> pd.DataFrame | None:
@@ -33,10 +19,7 @@ def read_typed(content: bytes, notices: list[str]) -> pd.DataFrame | None:
         return _read_parquet(content)
     if content.startswith(b"\x93NUMPY"):
         return _read_npy(content)
-    for program, magic, reader in _STATISTICS_FILES:
-        if re.match(magic, content):
-            return _apply_labels(*_read_statistics(content, program, reader), notices)
-    return None
+    return read_statistics(content, notices)
 
 
 def _read_parquet(content: bytes) -> pd.DataFrame:
@@ -75,54 +58,3 @@ def _read_npy(content: bytes) -> pd.DataFrame:
         raise
     except Exception as error:  # the header is parsed as Python, which fails in many ways
         raise InputError("The .npy file is empty, cut off or damaged. Save it again.") from error
-
-
-def _read_statistics(content: bytes, program: str, reader: str) -> tuple[pd.DataFrame, Any]:
-    import pyreadstat
-
-    def read(**settings: Any) -> tuple[pd.DataFrame, Any]:
-        with warnings.catch_warnings(action="ignore"):
-            try:
-                return getattr(pyreadstat, reader)(io.BytesIO(content), **settings)
-            except UnicodeDecodeError:  # older files do not state their encoding
-                return getattr(pyreadstat, reader)(
-                    io.BytesIO(content), encoding="WINDOWS-1252", **settings
-                )
-
-    try:
-        about = read(metadataonly=True)[1]
-        rows, columns = about.number_rows or 0, about.number_columns
-        check_size(rows=rows, columns=columns)
-        if reader == "read_xport" and len(content) % 80:
-            raise EOFError  # it comes in records of 80 bytes, and states no number of rows
-        if is_bloated(rows * columns, len(content)):
-            raise EOFError  # the header promises more than the file can hold
-        frame, about = read(**{"user_missing": True} if program == "SPSS" else {})
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # pyreadstat has no one exception for a damaged file
-        raise InputError(f"The {program} file is cut off or damaged. Save it again.") from error
-    return frame, about
-
-
-def _apply_labels(frame: pd.DataFrame, about: Any, notices: list[str]) -> pd.DataFrame:
-    """Codes for no answer become gaps, and a column whose codes all have labels a category."""
-    blanked = []
-    for name in frame:
-        column, labels = frame[name], about.variable_value_labels.get(name, {})
-        is_gap = column.isin([code for code in labels if _NO_ANSWER.fullmatch(labels[code])])
-        for span in about.missing_ranges.get(name, ()):
-            is_gap |= column.between(span["lo"], span["hi"])
-        if is_gap.any():
-            codes = ", ".join(str(x).removesuffix(".0") for x in sorted({*column[is_gap]})[:5])
-            blanked.append(f"{name} ({codes})")
-            frame[name] = column = column.mask(is_gap)
-        found, measure = sorted(column.dropna().unique()), about.variable_measure.get(name)
-        levels = [labels.get(code) for code in found]
-        if found and None not in levels and len({*levels}) == len(found) and measure != "scale":
-            frame[name] = pd.Categorical(column.map(labels), levels, measure == "ordinal")
-    if blanked:
-        notices.append(
-            f"The file marks these codes as no answer, so they are gaps: {quoted(blanked)}."
-        )
-    return frame

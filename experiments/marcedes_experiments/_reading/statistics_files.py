@@ -1,0 +1,98 @@
+"""Stata, SPSS and SAS files, with their labels.
+
+A damaged file can crash pyreadstat's C library, so it runs in a child process: this module.
+"""
+
+import io
+import os
+import pickle
+import re
+import subprocess
+import sys
+from typing import Any
+
+import pandas as pd
+
+from marcedes._errors import InputError, quoted
+from marcedes_experiments._reading.options import check_size, is_bloated
+
+# Each format's first bytes, and its reader in pyreadstat.
+_FORMATS = (
+    ("Stata", rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01[\x00\x01]", "read_dta"),
+    ("SPSS", rb"\$FL[23]", "read_sav"),
+    ("SAS", rb"\0{12}\xc2\xea\x81\x60", "read_sas7bdat"),
+    ("SAS", rb"HEADER RECORD\*{7}LIB", "read_xport"),
+)
+_NO_ANSWER = re.compile(
+    r"(?i)\W*(missing|refus(ed|al)|don.?t know|do not know|dk|no (answer|response)|n/a"
+    r"|not (applicable|answered|ascertained|asked|stated)|inapplicable)\W*"
+)
+
+
+def read_statistics(content: bytes, notices: list[str]) -> pd.DataFrame | None:
+    """None if the content is in none of these formats."""
+    for program, magic, reader in _FORMATS:
+        if re.match(magic, content):
+            child = subprocess.run(
+                [sys.executable, "-P", "-m", __name__, reader],
+                input=content,
+                capture_output=True,
+                env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            )
+            if child.returncode:
+                raise InputError(f"The {program} file is cut off or damaged. Save it again.")
+            if isinstance(answer := pickle.loads(child.stdout), InputError):
+                raise answer
+            return _apply_labels(answer[0], answer[1], notices)
+    return None
+
+
+def _parse(content: bytes, reader: str) -> tuple[pd.DataFrame, Any]:
+    import pyreadstat
+
+    def read(**settings: Any) -> tuple[pd.DataFrame, Any]:
+        parse = getattr(pyreadstat, reader)
+        try:
+            return parse(io.BytesIO(content), **settings)
+        except (UnicodeDecodeError, pyreadstat.ReadstatError):  # older files state no encoding
+            return parse(io.BytesIO(content), encoding="WINDOWS-1252", **settings)
+
+    if reader == "read_xport" and len(content) % 80:
+        raise EOFError  # it comes in records of 80 bytes, and states no number of rows
+    about = read(metadataonly=True)[1]
+    rows, columns = about.number_rows or 0, about.number_columns
+    check_size(rows=rows, columns=columns)
+    if is_bloated(rows * columns, len(content)):
+        raise EOFError  # the header promises more than the file can hold
+    return read(user_missing=True) if reader == "read_sav" else read()
+
+
+def _apply_labels(frame: pd.DataFrame, about: Any, notices: list[str]) -> pd.DataFrame:
+    """Codes for no answer become gaps, and a column whose codes all have labels a category."""
+    blanked = []
+    for name in frame:
+        column, labels = frame[name], about.variable_value_labels.get(name, {})
+        is_gap = column.isin([code for code in labels if _NO_ANSWER.fullmatch(labels[code])])
+        for span in about.missing_ranges.get(name, ()):
+            is_gap |= column.between(span["lo"], span["hi"])
+        if is_gap.any():
+            codes = ", ".join(str(x).removesuffix(".0") for x in sorted({*column[is_gap]})[:5])
+            blanked.append(f"{name} ({codes})")
+            frame[name] = column = column.mask(is_gap)
+        found, measure = sorted(column.dropna().unique()), about.variable_measure.get(name)
+        levels = [labels.get(code) for code in found]
+        if found and None not in levels and len({*levels}) == len(found) and measure != "scale":
+            frame[name] = pd.Categorical(column.map(labels), levels, measure == "ordinal")
+    if blanked:
+        notices.append(
+            f"The file marks these codes as no answer, so they are gaps: {quoted(blanked)}."
+        )
+    return frame
+
+
+if __name__ == "__main__":
+    try:
+        outcome: object = _parse(sys.stdin.buffer.read(), sys.argv[1])
+    except InputError as error:
+        outcome = error
+    pickle.dump(outcome, sys.stdout.buffer)
