@@ -203,3 +203,14 @@ def test_a_table_of_words_alone(read, title, header):
 def test_a_first_row_with_levels_and_no_numbers_is_data(read):
     table = WORDS.assign(age=[np.nan, *BASE["a"][1:]])
     assert read(table.to_csv(index=False), keep_gaps=True).frame.to_csv() == table.to_csv()
+
+
+def test_a_code_for_a_gap_in_some_columns_alone(read):
+    table = BASE.mask(np.eye(N, 3, dtype=bool), 0)
+    for source in (table, table.to_csv(index=False)):
+        frame = read(source, missing=["a,c=0"], keep_gaps=True).frame
+        assert list(frame.isna().sum()) == [1, 0, 1] and frame["b"][1] == 0
+    with pytest.raises(InputError, match="--missing: there is no column 'A'"):
+        read(table, missing=["A=0"])
+    worded = csv(a=["n=0 (lost)", *BASE["a"][1:]])
+    assert len(read(worded, missing=["n=0 (lost)", "<=5"], drop_missing=True).frame) == N - 1

@@ -46,7 +46,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--categorical", action="append", metavar="A,B", help="these hold codes for categories")
     add("--transpose", action="store_true", help="the variables are in the rows")
     add("--drop-missing", action="store_true", help="leave out the rows with a missing value")
-    add("--missing", action="append", metavar="WORD", help="one more spelling of a missing value")
+    add("--missing", action="append", metavar="WORD", help="one more missing value; or A,B=WORD")
     add("--log", action="store_true", help="take the logarithm of every column")
     add("--log-columns", action="append", metavar="A,B", help="take the logarithm of these alone")
     add("--delimiter", metavar="SIGN", help="comma, semicolon, tab, space or one character")

@@ -1,6 +1,7 @@
 """Leave out the rows that a method cannot use, and refuse columns that determine each other."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from marcedes._errors import InputError
 from marcedes._toolkit import Data, check_no_linear_relation, constant_columns
 from marcedes_experiments._reading.columns import Column, Places
 from marcedes_experiments._reading.numerals import UNCALCULATED
+from marcedes_experiments._reading.options import match_names
 from marcedes_experiments._reading.roles import FORMULA_CURE
 
 _SUMMARY_LABEL = re.compile(r"(?i)(grand )?(totals?|sum|mean|average)\W*")
@@ -38,6 +40,21 @@ def without_summary_row(
     notices.append(f"Skipped {places.of(-1)}, which sums up the rows above it.")
     shorter = [replace(c, cells=c.cells[:-1]) for c in columns]
     return shorter, places.take(slice(-1))
+
+
+def with_own_gap_words(columns: list[Column], words: Sequence[str]) -> list[Column]:
+    """Apply each A,B=WORD of --missing: a zero may be a gap in one column and true in the next."""
+    names, own = [column.name for column in columns], dict[str, list[str]]()
+    for given in words:
+        listed, _, word = given.rpartition("=")
+        as_a_cell = rf"^(?i:\Q{given}\E)$"
+        if re.search(r"\w", listed) and not any(c.matches(as_a_cell).any() for c in columns):
+            for name in match_names("--missing", [listed], names):
+                own.setdefault(name, []).append(word.strip())
+    return [
+        replace(c, missing_words=c.missing_words + own[c.name]) if c.name in own else c
+        for c in columns
+    ]
 
 
 def complete_rows(

@@ -15,7 +15,7 @@ from marcedes_experiments._reading.options import check_size, is_bloated
 ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
 _CHUNK = 2**18
 _DOCUMENTS = ("readme", "license", "licence", "codebook")
-_UNREADABLE = {
+_UNREADABLE: dict[bytes | tuple[bytes, ...], str] = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as plain xlsx or CSV",
     b"%PDF": "a PDF. Save the table as CSV",
     (b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!\x1a"): (

@@ -194,7 +194,7 @@ def _without_notes(rows: Iterator[Row], sample: list[Row], notices: list[str]) -
 
 
 def _to_columns(rows: Iterator[Row], names: list[str], is_strict: bool) -> Grid:
-    width, chunks, lines = len(names), [], []
+    width, chunks, lines = len(names), [], list[int]()
     check_size(columns=width)
     written = 0
     while chunk := list(islice(rows, max(100, _CELLS_IN_A_CHUNK // width))):

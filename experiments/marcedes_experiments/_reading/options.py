@@ -1,6 +1,6 @@
 """What a user can say about how to read a table, and how large a table may be."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from marcedes._errors import InputError, suggestion
@@ -32,6 +32,8 @@ class ReadOptions:
     transpose: bool = False
 
     def __post_init__(self) -> None:
+        if isinstance(self.missing, Mapping):
+            raise InputError("missing takes a list, such as ['-9', 'glucose,insulin=0'].")
         for field in ("columns", "exclude", "missing", "log_columns", "categorical"):
             given = getattr(self, field)
             given = [given] if isinstance(given, str | int | float) else given

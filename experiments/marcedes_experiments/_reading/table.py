@@ -11,6 +11,7 @@ from marcedes._toolkit import MIN_ROWS, Data, check_data, constant_columns
 from marcedes_experiments._reading.cleaning import (
     complete_rows,
     refuse_rounded_relations,
+    with_own_gap_words,
     without_summary_row,
 )
 from marcedes_experiments._reading.columns import Places, to_numbers
@@ -62,6 +63,7 @@ def read_table(
         columns = name_columns(columns, notices)
     else:
         hint = sideways_hint(columns)
+    columns = with_own_gap_words(columns, options.missing)
     use = Use(categories, None if group is None else str(group), for_study)
     try:
         table = _tabulate(Loaded(columns, places, delimiter), options, use, keep_gaps, notices)
