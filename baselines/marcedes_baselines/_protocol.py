@@ -19,31 +19,6 @@ class ContractError(Exception):
     """A method broke the rules that studies rely on. The message says which."""
 
 
-def is_weighted(method: Any) -> bool:
-    return bool(getattr(method, "weighted", True))
-
-
-def may_be_undirected(method: Any) -> bool:
-    return bool(getattr(method, "undirected", False))
-
-
-def require_more_rows_than_columns(X: np.ndarray, method: str) -> None:
-    n, p = np.shape(X)
-    if n <= p:
-        raise NotApplicable(f"{method} needs more rows than columns (n={n}, p={p}).")
-
-
-def fit_weights(method: Any, settings: Mapping[str, Any], X: np.ndarray, seed: int) -> np.ndarray:
-    return fit_method(method, settings, X, seed)[0]
-
-
-def fit_method(
-    method: Any, settings: Mapping[str, Any], X: np.ndarray, seed: int
-) -> tuple[np.ndarray, Any]:
-    graph, model = fit_graph(method, settings, Data.from_table(X), seed)
-    return graph.to_matrix(), model
-
-
 def fit_graph(method: Any, settings: Mapping[str, Any], data: Data, seed: int) -> tuple[Graph, Any]:
     """Run a method on its own copy of the data. Return its checked graph, and the model if any.
 

@@ -1,3 +1,5 @@
+from collections import Counter
+
 import pytest
 
 from marcedes_experiments._study import planning
@@ -20,6 +22,10 @@ def plan(*overrides, multirun=False):
         ("method.pc.alpha=7", ["method.pc.alpha"]),
         ("study=papre", ["papre", "'paper'"]),
         ("noise=pink", ["noise", "pink"]),
+        ("method.pcc.alpha=0.1", ["method.pcc.alpha", "'pc'"]),
+        ("+max_replicates.pcc=1", ["pcc", "'pc'"]),
+        ("+metric.m._target_=nowhere.m", ["metric.m", "nowhere"]),
+        ("base=papr", ["papr", "'paper'"]),
         ("n=0", ["n must"]),
         ("n=1e9", ["n must"]),
         ("p=1", ["p must"]),
@@ -71,6 +77,60 @@ def test_a_sweep_labels_its_variants_and_shares_the_rest():
     runs = plan("methods=[pc,tl]", "method.pc.alpha=0.01,0.05", "noise=t5,uniform", multirun=True)
     assert {run.method.label for run in runs} == {"pc[alpha=0.01]", "pc[alpha=0.05]", "tl"}
     assert len(runs) == 3 * 2 * 8
+
+
+def test_methods_are_swept_side_by_side():
+    values = ",".join(f"0.{digits:02}" for digits in range(1, 12))
+    keys = "pc.alpha", "tl.alpha", "golem.threshold"
+    sweeps = [f"method.{key}={values}" for key in keys]
+    methods = {
+        run.method.label: run.method
+        for run in plan("methods=[pc,tl,golem]", *sweeps, multirun=True)
+    }
+    assert len(methods) == 33
+    defaults = [label for label, method in methods.items() if method.columns["is_default"]]
+    assert sorted(defaults) == ["pc[alpha=0.05]", "tl[alpha=0.01]"]
+
+
+@pytest.mark.parametrize(
+    "values", ["range(0,1000000000)", "shuffle(range(0,1e12))", "range(0,1,0)"]
+)
+def test_a_huge_range_is_refused_unlisted(cli, values):
+    assert_refused(cli("study", "-m", f"seed={values}"), "seed")
+
+
+def test_a_sweep_and_limits_kept_in_yaml(tmp_path):
+    (tmp_path / "study").mkdir()
+    (tmp_path / "study/mine.yaml").write_text(
+        """# @package _global_
+n: 50
+p: 10
+replicates: 4
+methods: [pc, tl]
+method: {tl: {alpha: "${method.pc.alpha}"}}
+max_replicates: {tl: 2}
+scenarios: {easy: {}, hard: {noise: t5, max_replicates: {tl: 0}}}
+hydra:
+  sweeper:
+    params:
+      standardise: true,false
+      method.pc.indep_test: fisherz,kci
+"""
+    )
+    sweep = compose_sweep(["study=mine", "method.pc.indep_test=fisherz"], tmp_path)
+    runs = planning.plan(*sweep).runs
+    assert Counter((run.scenario.name, run.method.label) for run in runs) == {
+        (f"{name}, standardise={flag}", method): count
+        for flag in ("true", "false")
+        for name, method, count in (("easy", "pc", 4), ("easy", "tl", 2), ("hard", "pc", 4))
+    }
+    assert {run.method.plugin.resolved["alpha"] for run in runs} == {0.05}
+
+
+def test_a_method_whose_library_is_missing_is_listed_and_refused(cli, monkeypatch):
+    monkeypatch.setattr("marcedes_baselines.FLOP.uses_libraries", ("not-installed",))
+    assert "pip install not-installed" in cli("methods").out
+    assert_refused(cli("study", "methods=[flop]"), "pip install")
 
 
 def test_a_methods_file_holds_only_what_differs_from_its_defaults():

@@ -4,11 +4,13 @@ import os
 import shutil
 import signal
 import subprocess
+import time
 
 import pandas as pd
 import psutil
 import pytest
 
+from marcedes import InputError
 from marcedes_experiments._study.lock import locked
 from tests.helpers import COMMAND, ROOT, assert_refused, wait_until
 
@@ -102,6 +104,24 @@ def test_a_full_disk_loses_nothing(lab, monkeypatch):
 def test_two_studies_cannot_share_a_folder(lab):
     with locked(lab.folder / "out/store"):
         assert_refused(lab.study(["counted"]), "Another study")
+
+
+def test_without_flock_a_lock_still_holds_and_dies_with_its_holder(tmp_path, monkeypatch):
+    def no_flock(*_):
+        raise OSError(errno.ENOSYS, "not implemented")
+
+    monkeypatch.setattr("fcntl.flock", no_flock)
+    with locked(tmp_path):
+        with pytest.raises(InputError, match="Another study"), locked(tmp_path):
+            pass
+        host = (tmp_path / "lock.holder").read_text().partition(" ")[2]
+    dead = subprocess.Popen(["true"])
+    dead.wait()
+    for holder, age in ((f"{dead.pid} {host}", 0), ("1 another-machine", 3600)):
+        (tmp_path / "lock.holder").write_text(holder)
+        os.utime(tmp_path / "lock.holder", (time.time() - age,) * 2)
+        with locked(tmp_path):
+            assert (tmp_path / "lock.holder").read_text() != holder
 
 
 def test_a_store_of_format_1_keeps_opening(lab):
