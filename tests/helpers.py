@@ -49,7 +49,7 @@ def perform(run):
     from marcedes_experiments._study.executors.clock import Clock
     from marcedes_experiments._study.executors.perform import Performer
 
-    return Performer(Clock(lambda _: None), tracer=None, clear_log=lambda: None).perform(run)
+    return Performer(Clock(lambda _: None), None, lambda _: None, lambda: None).perform(run)
 
 
 def run_python(code, **options):

@@ -24,6 +24,16 @@ def hangs(X):
     (HERE / "hanging").write_text(str(os.getpid()))
     ctypes.PyDLL(None).sleep(1000)  # native code that holds the GIL
 
+def ends_its_job(X):
+    # Once, as a queue would: the Dask worker that runs it is told to stop for good.
+    if not (HERE / "ended").exists():
+        (HERE / "ended").touch()
+        import distributed
+        with distributed.Client(scheduler_file=HERE / "scheduler.json") as client:
+            client.retire_workers(list(client.nthreads()), close_workers=True)
+        time.sleep(1000)
+    return counted(X)
+
 def crashes(X):
     ctypes.string_at(0)
 

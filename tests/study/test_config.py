@@ -1,4 +1,5 @@
 from collections import Counter
+from importlib.metadata import PackageNotFoundError
 
 import pytest
 
@@ -128,9 +129,13 @@ hydra:
 
 
 def test_a_method_whose_library_is_missing_is_listed_and_refused(cli, monkeypatch):
-    monkeypatch.setattr("marcedes_baselines.FLOP.uses_libraries", ("not-installed",))
-    assert "pip install not-installed" in cli("methods").out
-    assert_refused(cli("study", "methods=[flop]"), "pip install")
+    def absent(name):
+        raise PackageNotFoundError(name)
+
+    monkeypatch.setattr("marcedes_experiments._study.dependencies.package_version", lambda _: None)
+    monkeypatch.setattr("marcedes_baselines._baseline.version", absent)
+    assert "pip install otlingam" in cli("methods").out
+    assert_refused(cli("study", "methods=[otlingam]"), "pip install otlingam")
 
 
 def test_a_methods_file_holds_only_what_differs_from_its_defaults():

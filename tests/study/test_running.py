@@ -84,3 +84,13 @@ def test_a_real_cluster_without_a_shared_disk_survives_losing_a_worker(lab, tmp_
             process.wait()
     lab.study(["counted"], *options, "out=local", "jobs=2")
     pd.testing.assert_frame_equal(lab.runs(), lab.runs("local"), check_exact=True)
+
+
+def test_a_cluster_starts_again_when_its_walltime_has_ended_every_worker(lab):
+    cluster = {"_target_": "distributed.LocalCluster", "n_workers": 0, "threads_per_worker": 1}
+    cluster |= {"host": "127.0.0.1", "dashboard_address": "null", "silence_logs": 50}
+    options = [f"+dask.cluster.{key}={value}" for key, value in cluster.items()]
+    options.append("+dask.cluster.scheduler_kwargs={dashboard_address:'127.0.0.1:0'}")
+    options.append("+dask.cluster.scheduler_kwargs.scheduler_file=scheduler.json")
+    outcome = lab.study(["ends_its_job"], "executor=dask", *options)
+    assert outcome.status == 0 and "start again" in outcome.err

@@ -1,4 +1,1 @@
 _target_: marcedes.FlexibleSearch
-penalty: null
-n_chains: 4
-n_sweeps: 30

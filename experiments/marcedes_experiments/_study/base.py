@@ -64,6 +64,9 @@ class Base:
         nodes = {k: v for k, v in (config.get("method") or {}).items() if k in set(rows["name"])}
         return cls(name, folder, rows, kept, witnesses, nodes, config.get("metric") or {})
 
+    def is_in(self, folder: Path) -> bool:
+        return self.folder.resolve() == folder.resolve()
+
     def confirm(self, own: pd.DataFrame) -> None:
         """One recipe can give other numbers, if a library or a generator's file has changed."""
         ours = own.groupby("data_id")[["scenario", *_SORTABILITIES]].first()

@@ -48,8 +48,11 @@ class StudyFolder:
         store, base = Store(self._out), study.base
         safe = {run.key for run in study.runs if store.path(run.key).exists()}
         if base is not None:
-            is_here = base.folder.resolve() == self._out.resolve()
-            safe.update((base.rows if is_here else read_runs(base.folder))["key"])
+            safe.update(base.rows["key"])
+            if not base.is_in(self._out):  # what was copied from there can be copied again
+                safe.update(
+                    set(rows["key"][rows["from_base"]]) & set(read_runs(base.folder)["key"])
+                )
         is_sole = [not key or (key not in safe and not store.read(key)) for key in rows["key"]]
         planned = {
             (

@@ -72,7 +72,7 @@ def resolve_method(name: str, methods: Mapping[str, Any], *, check: bool = True)
         try:
             method(**plugin.settings)._check_settings()
         except InputError as error:
-            names_setting = str(error).partition(" ")[0].partition("'")[0] in plugin.defaults
+            names_setting = str(error).startswith(("_target_", *plugin.defaults))
             raise InputError(f"{key}{'.' if names_setting else ': '}{error}") from error
     return _with_version(key, method, plugin)
 

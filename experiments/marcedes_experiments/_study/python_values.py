@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from marcedes._errors import InputError, suggestion
+from marcedes._toolkit import setting_parameters
 from marcedes_experiments._study.sweeps import Value, listed
 
 
@@ -52,8 +53,14 @@ def _method_node(value: Any, known: Mapping[str, Any], name: str) -> Any:
         if value not in known:
             raise InputError(f"Unknown method {value!r}. {suggestion(value, known)}")
         return copy.deepcopy(known[value])
-    if hasattr(value, "get_params") and not isinstance(value, type):
-        return {"_target_": type(value), **value.get_params(deep=False)}
+    if hasattr(value, "fit") and not isinstance(value, type):
+        settings = setting_parameters(type(value))
+        if not all(hasattr(value, setting) for setting in settings):
+            raise InputError(
+                f"method.{name} does not keep its settings as attributes. "
+                "Pass its class and settings: {'_target_': Mine, 'alpha': 0.1}."
+            )
+        return {"_target_": type(value), **{each: getattr(value, each) for each in settings}}
     return {"_target_": value}
 
 

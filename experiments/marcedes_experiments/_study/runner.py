@@ -94,7 +94,7 @@ def _versions(study: Study, finished: Mapping[str, Finished]) -> str:
     for _, record in finished.values():
         found |= record["used"]["packages"] if "used" in record else {}
     base = study.base and read_versions(study.base.folder)
-    if base and study.base and study.base.folder.resolve() == study.execution.out.resolve():
+    if base and study.base and study.base.is_in(study.execution.out):
         base = base.get("base", base)  # a repeat would nest it ever deeper
     return versions_text(declared, found, base)
 

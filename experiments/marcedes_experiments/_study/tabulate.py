@@ -35,7 +35,7 @@ def tabulate(study: Study, finished: Mapping[str, Finished], store: Store) -> pd
     draws: list[Draw] = [*study.runs]
     if base := study.base:
         base.confirm(pd.DataFrame(rows).reindex(columns=FIXED_COLUMNS))
-        rows, draws = _base_rows(base, store) + rows, base.draws + draws
+        rows, draws = _base_rows(base, store, finished) + rows, base.draws + draws
         own = [column for column in setting_columns(base.rows) if column.startswith("method.")]
         settings = list(dict.fromkeys([*settings, *own]))
     for row, draw in zip(rows, draws, strict=True):
@@ -68,7 +68,7 @@ def _row(run: Run, finished: Finished) -> dict[str, Any]:
     }
 
 
-def _base_rows(base: Base, store: Store) -> list[dict[str, Any]]:
+def _base_rows(base: Base, store: Store, finished: Mapping[str, Finished]) -> list[dict[str, Any]]:
     """With the base's store, they are scored afresh, and their graphs come along."""
     theirs = Store(base.folder)
     stale = [column for column in setting_columns(base.rows) if not column.startswith("method.")]
@@ -76,7 +76,9 @@ def _base_rows(base: Base, store: Store) -> list[dict[str, Any]]:
     notes = columns[columns.index("format") + 1 :]
     rows = base.rows.drop(columns=stale + notes).assign(from_base=True).to_dict("records")
     for row in rows:
-        if record := theirs.load(row["key"]):
+        if row["key"] in finished:  # the same run under another label
+            row |= _outcome(finished[row["key"]].record)
+        elif record := theirs.load(row["key"]):
             store.copy_from(theirs, row["key"])
             row |= _outcome(summary_of(record))
     return rows

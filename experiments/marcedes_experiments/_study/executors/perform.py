@@ -5,7 +5,7 @@ import random
 import traceback
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from typing import Any
 
 import numpy as np
@@ -24,8 +24,15 @@ from marcedes_experiments._study.sources import undisturbed
 class Performer:
     """Performs the runs that may share a process: see `Run.company`."""
 
-    def __init__(self, clock: Clock, tracer: Tracer, clear_log: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        clock: Clock,
+        tracer: Tracer,
+        tell: Callable[[Record], None],
+        clear_log: Callable[[], None],
+    ) -> None:
         self._clock, self._tracer, self._clear_log = clock, tracer, clear_log
+        self._tell = tell
         self._process = os.getpid()
         self._warm: set[str] = set()
         self._is_tracing = False
@@ -65,9 +72,12 @@ class Performer:
 
     def _fit(self, run: Run, dataset: DataSet, record: Record) -> None:
         plugin = run.method.plugin
-        with ExitStack() as stack:
-            if not plugin.built_in:
-                stack.enter_context(self._users_code(plugin.pickled))
+        if not plugin.built_in:
+            with self._users_code(plugin.pickled):
+                self._load_users_method(plugin)
+        if self._is_tracing:  # so that an edit also repeats a run that hangs or crashes
+            self._tell(Record(used=self._tracer.dependencies()))
+        with nullcontext() if plugin.built_in else self._users_code(b""):
             method = plugin.load() if plugin.built_in else self._load_users_method(plugin)
             data, settings = dataset.given_to(facts_of(method, plugin.settings), plugin.settings)
             # Code that draws from the global generators becomes repeatable too.

@@ -96,24 +96,28 @@ class Sandbox:
         if self._stopped:
             worker.kill()
         started, limit, is_broken = time.perf_counter(), None, True
+        so_far = Record()
         try:
             worker.send(run, self.workspace)
             while worker.pipe.poll(limit):
                 reply = worker.pipe.recv()
-                if isinstance(reply, dict):
+                if isinstance(reply, dict) and "status" in reply:
                     record, is_broken = Record(**reply), False
                     break
-                if isinstance(reply, str):
+                if isinstance(reply, dict):
+                    so_far = Record(**reply)
+                elif isinstance(reply, str):
                     on_compile()
                 elif reply is None:
                     limit = None
                 else:  # the clock runs, with this much spent
                     started = time.perf_counter() - reply
-                    limit = timeout and min(max(timeout - reply, 0), _LONGEST_WAIT)
+                    is_limited = timeout is not None and timeout < _LONGEST_WAIT
+                    limit = max((timeout or 0) - reply, 0) if is_limited else None
             else:
                 message = f"Stopped at the timeout of {timeout:g} s."
                 record = Record(status="timeout", timeout=timeout or 0, message=message)
-        except (EOFError, ConnectionError):
+        except (EOFError, OSError):
             message = f"The method's process died with {worker.cause_of_death()}."
             record = Record(status="error", message=message, traceback=worker.read_log())
         record["machine"] = processor()
@@ -122,7 +126,7 @@ class Sandbox:
         if is_broken:
             record["seconds"] = time.perf_counter() - started
             self.close()
-        return record
+        return so_far | record
 
     def stop(self) -> None:
         """End the present run and refuse later ones. Safe to call from another thread."""

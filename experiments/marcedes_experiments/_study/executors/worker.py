@@ -53,7 +53,7 @@ def _serve(parent: Connection, scratch: Path) -> None:
     os.register_at_fork(after_in_child=lambda: os.dup2(nowhere, parent.fileno()))
     tracer, clock = Tracer(parent.recv().enter(scratch)), Clock(parent.send)
     clock.install()
-    performer = Performer(clock, tracer, clear_log=lambda: os.ftruncate(1, 0))
+    performer = Performer(clock, tracer, parent.send, clear_log=lambda: os.ftruncate(1, 0))
     flush_native_output = ctypes.CDLL(None).fflush
     while (run := parent.recv()) is not None:
         record = performer.perform(run)
