@@ -25,9 +25,11 @@ def printed(contents: Contents) -> list[str]:
 def _cell(contents: Contents, c: int, shown: list[Scores]) -> str:
     selection = contents.selection
     own = contents.main.keys[c]
-    shown = sorted((s for s in shown if c in s.cells), key=lambda scores: scores.key != own)
-    if own == "direction":  # on two variables, the scores of whole graphs say little
-        shown = [scores for scores in shown if scores.key in (own, "seconds", *contents.users)]
+    # On two variables, the scores of whole graphs say little.
+    usual = () if own == "direction" else HEADLINE
+    keys = [own, *usual, *contents.users, "seconds"]
+    shown = [scores for scores in shown if c in scores.cells and scores.key in keys]
+    shown.sort(key=lambda scores: keys.index(scores.key))
     scenario, n, p = (selection.design.value(c, axis) for axis in ("scenario", "n", "p"))
     lines = [[f"{scenario}, n={n}, p={p}", "ok", *(written(scores.title) for scores in shown)]]
     for m, method in enumerate(selection.methods):

@@ -15,6 +15,10 @@ class Metric(NamedTuple):
     scale: str = "unit"  # unit (within ±1 at any p), open or log
     counts_arrows: bool = False  # so that an edge with no direction cannot earn full credit
 
+    @property
+    def title_with_arrow(self) -> str:
+        return self.title + {+1: " ↑", -1: " ↓", 0: ""}[self.better]
+
 
 BUILT_IN = {
     "mcc": Metric("MCC", +1, counts_arrows=True),

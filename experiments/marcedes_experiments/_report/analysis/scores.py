@@ -130,9 +130,8 @@ class Scores:
 
     def heading(self, cell: int, title: str) -> str:
         """A cell's title, with its metric where the cells' metrics differ."""
-        metric = self.metrics[cell]
-        arrow = {+1: " ↑", -1: " ↓", 0: ""}[metric.better]
-        return title if self.keys[cell] == self._implied else f"{title} ({metric.title}{arrow})"
+        is_implied = self.keys[cell] == self._implied
+        return title if is_implied else f"{title} ({self.metrics[cell].title_with_arrow})"
 
     def _any_run(self, column: pd.Series) -> np.ndarray:
         return (self.selection.arranged(column, False) & ~np.isnan(self.values)).any(axis=1)

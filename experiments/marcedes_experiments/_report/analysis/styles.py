@@ -31,7 +31,9 @@ class Style(NamedTuple):
 
 def styles_for(shown: Sequence[Method], everyone: Sequence[Method]) -> list[Style]:
     """A family keeps its place in the whole study, unless its colour is taken and one is free."""
-    places = {family: i for i, family in enumerate(dict.fromkeys(m.family for m in everyone))}
+    # Those that join a base study take the first and clearest colours.
+    in_order = dict.fromkeys(m.family for m in sorted(everyone, key=lambda m: m.from_base))
+    places = {family: i for i, family in enumerate(in_order)}
     families: dict[str, Style] = {}
     for family in sorted({method.family for method in shown}, key=places.__getitem__):
         place = places[family]

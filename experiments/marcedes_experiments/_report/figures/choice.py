@@ -13,8 +13,8 @@ from marcedes_experiments._report.figures import curves, heat_map, rows
 from marcedes_experiments._report.figures.canvas import Canvas
 from marcedes_experiments._report.figures.panels import Panel, default_x, plan_panels
 
-# Past these, a heat map reads better.
-_MOST_LINES, _MOST_LINE_PANELS, _MOST_DOT_ROWS = 16, 12, 40
+# Past these, dots or a heat map read better.
+_MOST_CURVES, _MOST_STRAIGHT_LINES, _MOST_LINE_PANELS, _MOST_DOT_ROWS = 16, 12, 12, 40
 _TRADE_OFFS = {"pr": ("tpr", "precision"), "roc": ("fpr", "tpr")}
 
 
@@ -73,7 +73,9 @@ def _panel_axes(selection: Selection, word: str) -> list[str]:
 def _suited(scores: Scores, strips: list[list[Panel]]) -> str:
     panels = strips[0] if strips else []
     lines = max((len(panel.series) + len(panel.flat) for panel in panels), default=0)
-    if 0 < len(panels) <= _MOST_LINE_PANELS and lines <= _MOST_LINES:
+    has_curves = any(len(panel.levels) > 2 for panel in panels)
+    most_lines = _MOST_CURVES if has_curves else _MOST_STRAIGHT_LINES
+    if 0 < len(panels) <= _MOST_LINE_PANELS and lines <= most_lines:
         return "line"
     rows_of_dots = math.ceil(len(scores.cells) / 4) * (len(scores.methods) + 4)
     return "dot" if len(scores.cells) <= 8 and rows_of_dots <= _MOST_DOT_ROWS else "heatmap"

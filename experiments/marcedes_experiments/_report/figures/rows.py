@@ -79,7 +79,7 @@ def draw_ranks(canvas: Canvas, scores: Scores) -> list[str]:
         band = {"color": style.colour, "alpha": 0.25, "linewidth": 5, "solid_capstyle": "butt"}
         axes.plot([own["low"], own["high"]], [row, row], **band)
         points(axes, style, own["rank"], row, False, xerr=own["se"])
-    axes.set(xlabel=label(f"Mean rank: {scores.title}"), xlim=(0.7, len(ranks) + 0.3))
+    axes.set(xlabel=label(f"{scores.title}: mean rank"), xlim=(0.7, len(ranks) + 0.3))
     axes.set_xticks(range(1, len(ranks) + 1, 1 + int(len(ranks) / canvas.panel_width / 4)))
     bands = ["Bands are 95% intervals over scenarios."] * bool(ranks["low"].notna().any())
     return [RANKS, "Bars are one standard error.", *bands, *notes_on([scores], None)]
@@ -98,7 +98,7 @@ def row_panels(
 
 def _score_axis(axes: Axes, scores: Scores, cell: int, sharing: dict[str, Axes]) -> None:
     metric = scores.metrics[cell]
-    axes.set_xlabel(label(metric.title, 28))
+    axes.set_xlabel(label(metric.title_with_arrow if scores.is_mixed else metric.title, 28))
     axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
     if metric.scale == "log":
         use_log(axes, "x", scores.mean)
