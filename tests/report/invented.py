@@ -99,11 +99,15 @@ def real_study(folder):
         place = {"graph": "table", "noise": "table", "n": n, "p": p, "seconds": 1 + is_good}
         if run["scenario"] == "pairs":
             is_right = run["replicate"] % 4 > 0 if is_good else run["replicate"] % 2
-            return place | {"direction": float(is_right), "shd": float(is_good), "mcc": 0}
+            return place | {
+                "direction": float(is_right),
+                "shd": float(is_good),
+                "score": "direction",
+            }
         if run["replicate"]:
             return None
         if run["scenario"] == "tiers":
-            return place | {"allowed_share": 0.5 + 0.25 * is_good}
+            return place | {"allowed_share": 0.5 + 0.25 * is_good, "score": "allowed_share"}
         return place | {"shd": 17 - 5 * is_good, "mcc": 0.5 - 0.1 * is_good}
 
     return study(folder, ["poor", "good"], outcome, scenario=shapes)

@@ -126,3 +126,10 @@ def test_latex_floats_keep_text_as_text_and_maths_as_maths(grid):
     assert r"\label{tab:x}" in latex and r"TL, $\alpha_1$ \& 5\%" in latex
     assert r"\$y\_1\$" in latex
     assert r"\alpha" not in grid.table(labels=labels).latex
+
+
+def test_a_data_set_that_no_method_saw_leaves_the_marks_in_place(tmp_path):
+    def outcome(run):
+        return {"mcc": len(run["method"]) / 4} if run["replicate"] else {"status": "not_applicable"}
+
+    assert list(study(tmp_path, ["a", "bb"], outcome).table().data["mark"]) == ["", "best"]

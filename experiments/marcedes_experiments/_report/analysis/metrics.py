@@ -71,14 +71,10 @@ def describe_metric(values: pd.Series, better: int) -> Metric:
 
 
 def natural_metric(runs: pd.DataFrame) -> str:
-    """The one score by which to judge the runs of a scenario."""
-    if "allowed_share" in runs and runs["allowed_share"].notna().any() and runs["mcc"].isna().all():
-        return "allowed_share"
-    if (runs["graph"] != "table").all():
-        return "mcc"
-    if (runs["p"] == 2).all() and runs["direction"].notna().any():
-        return "direction"
-    return "shd"
+    """The one score by which to judge the runs of a scenario. Format 1 does not name it."""
+    if named := [key for key in runs["score"].unique() if key in runs]:
+        return str(named[0])
+    return "shd" if (runs["graph"] == "table").all() else "mcc"
 
 
 def _decimals(values: pd.Series) -> int:

@@ -89,11 +89,14 @@ class Scores:
         """`best`, `tied` (within noise of it) or neither, for each cell and method.
 
         A mean over survivors covers easier data sets than the others, so it gets no mark.
+        A data set on which no method has a value counts against none.
         """
         marks = np.full(self.mean.shape, "", object)
         for cell in self.cells:
             gains = self.metrics[cell].better * self.values[cell]
-            entered = np.flatnonzero((self.count[cell] > 0) & ~self.is_partial[cell])
+            is_blank = np.isnan(gains)
+            missed = is_blank & self.selection.tried[cell] & ~is_blank.all(axis=1, keepdims=True)
+            entered = np.flatnonzero((self.count[cell] > 0) & ~missed.any(axis=0))
             if self.metrics[cell].better and len(entered) and not self.timed_elsewhere[cell].any():
                 best = entered[_leader(gains[:, entered])]
                 gaps = Estimate.of(gains[:, entered] - gains[:, [best]])

@@ -99,7 +99,7 @@ def row_panels(
 def _score_axis(axes: Axes, scores: Scores, cell: int, sharing: dict[str, Axes]) -> None:
     metric = scores.metrics[cell]
     axes.set_xlabel(label(metric.title_with_arrow if scores.is_mixed else metric.title, 28))
-    axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
     if metric.scale == "log":
         use_log(axes, "x", scores.mean)
     if metric.scale != "open" and sharing.setdefault(metric.title, axes) is not axes:
