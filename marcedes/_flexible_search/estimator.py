@@ -14,7 +14,6 @@ from marcedes._flexible_search.views import is_continuous
 from marcedes._graph import Graph
 from marcedes._knowledge import Constraints, Knowledge, resolve_knowledge
 from marcedes._order_search.estimator import OrderSearch
-from marcedes._order_search.sparsity import default_penalty
 from marcedes._parallel import single_threaded_blas
 from marcedes._search.chains import Chains
 from marcedes._validation import check_data, make_rng
@@ -70,7 +69,7 @@ class FlexibleSearch(GraphEstimator):
         Whether the table stayed linear, so that the answer is that of `OrderSearch`.
     departures_ : dict
         For each column that is not linear, why: "curved", "joint", "spread", "scale",
-        "discrete", "zeros" or "category".
+        "discrete", "zeros", "category", or "blurred" if the table looks measured with error.
     noise_shapes_ : list of str
         Each variable's noise shape or link.
     causal_order_ : ndarray
@@ -136,9 +135,8 @@ class FlexibleSearch(GraphEstimator):
                 start = linear.fit(data).graph_.directed[into]
             rows, copies = _distinct_rows(data, table)
             rng, *streams = make_rng(self.random_state).spawn(1 + self.n_chains)
-            penalty = self.penalty or default_penalty(len(rows), len(columns)) + 1
             chains = Chains(streams, self.n_sweeps, self.n_jobs)
-            score, probabilities, edges = weigh_edges(table, rows, chains, penalty, start, rng)
+            score, probabilities, edges, is_blurred = weigh_edges(table, rows, chains, self.penalty, start, rng)
             found = describe(data, inward, table, rows, score, edges, rng)
         self.linear_ = probabilities is None
         if probabilities is None:
@@ -151,7 +149,7 @@ class FlexibleSearch(GraphEstimator):
             graph = Graph(
                 edges[back], names=data.names, weights=found.weights, scores=probabilities[back]
             )
-            self.penalty_, self.noise_shapes_ = float(penalty), found.shapes
+            self.penalty_, self.noise_shapes_ = score.penalty, found.shapes
         self._set_graph(graph)
         self.edge_probabilities_ = np.array(graph.scores)
         pairs = list(zip(self.edges_["cause"], self.edges_["effect"], strict=True))
@@ -159,6 +157,8 @@ class FlexibleSearch(GraphEstimator):
         self.edges_["strength"] = np.array([found.strengths[pair] for pair in pairs], dtype=float)
         self.curves_ = {pair: found.curves[pair] for pair in pairs}
         self.residuals_, self.departures_ = found.residuals[copies], found.departures
+        if is_blurred:
+            self.departures_ = {n: (*found.departures.get(n, ()), "blurred") for n in data.names}
         self.unsettled_ = unsettled_edges(table, edges)[back]
         return self
 

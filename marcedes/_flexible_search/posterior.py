@@ -11,6 +11,8 @@ from marcedes._flexible_search.layout import ADDITIVE, OFF
 from marcedes._flexible_search.plans import plan_of
 from marcedes._flexible_search.score import FlexibleScore
 from marcedes._flexible_search.scoring import PRICES, Table, build_score, families_of, fit_families
+from marcedes._flexible_search.blur import blur_share
+from marcedes._order_search.sparsity import default_penalty
 from marcedes._parallel import count_jobs
 from marcedes._search.chains import Chains, best_of
 from marcedes._search.samples import Sample, most_probable_dag, sample_of
@@ -26,17 +28,20 @@ class Posterior(NamedTuple):
     score: FlexibleScore  # on every row
     probabilities: np.ndarray | None  # None if the table stayed linear
     edges: np.ndarray
+    is_blurred: bool = False
 
 
 def weigh_edges(
     table: Table,
     rows: np.ndarray,
     chains: Chains,
-    penalty: float,
+    penalty: float | None,
     linear: np.ndarray | None,
     rng: np.random.Generator,
 ) -> Posterior:
     """The `linear` graph, if there is one, stands unless the table earns more without it."""
+    is_learnt = penalty is None
+    penalty = penalty or default_penalty(len(rows), len(table.columns)) + 1
     is_shared = count_jobs(chains.n_jobs) == 1
     whole = build_score(table, rows, penalty, is_shared, rng)
 
@@ -55,14 +60,20 @@ def weigh_edges(
         starts[0] = sample_of(linear)
     ends = chains.anneal(score, penalty, starts)
     best = best_of(ends).edges()
+    prices, blur = _learn_prices(score, best), 0.0
     if linear is not None and _earnings(whole, best, linear) < _table_price(whole):
-        return Posterior(_rigid(whole), None, linear)
-    prices = _learn_prices(score, best)
+        lines = whole.columns["start"]
+        blur = blur_share(whole.gram[np.ix_(lines, lines)], whole.n, best)
+        if not blur:
+            return Posterior(_rigid(whole), None, linear)
+    if is_learnt:
+        # An edge that only blur makes has a partial correlation of up to about its share.
+        prices["penalty"] = penalty + whole.n * blur**2 / 2 if blur else _learn_penalty(whole, best)
     samples = chains.sample(on_at_most(_ROWS_FOR_SAMPLING).with_prices(**prices), penalty, ends)
     whole = whole.with_prices(**prices)
     probabilities = _edge_probabilities(whole, samples)
     edges = most_probable_dag(probabilities, table.constraints.required)
-    return Posterior(whole, probabilities, _pruned(whole, edges, probabilities))
+    return Posterior(whole, probabilities, _pruned(whole, edges, probabilities), blur > 0)
 
 
 def _rigid(score: FlexibleScore) -> FlexibleScore:
@@ -78,7 +89,16 @@ def _earnings(score: FlexibleScore, flexible: np.ndarray, linear: np.ndarray) ->
 
 
 def _table_price(score: FlexibleScore) -> float:
-    return 10 + 0.5 * len(score.columns)
+    """Chance earns more in a wide table, and in a short one."""
+    return 3 + len(score.columns) * (0.3 + 30 / score.n)
+
+
+def _learn_penalty(score: FlexibleScore, edges: np.ndarray) -> float:
+    """The log of the odds against an edge, and the price of its slope."""
+    is_free = score.rules.T == FREE
+    pairs, found = (is_free | is_free.T).sum() / 2, (edges & is_free).sum()
+    odds = (pairs - found + 4) / (found + 2)
+    return min(math.log(max(odds, 1.0)) + math.log(score.n) / 2 + 0.5, score.penalty + 1)
 
 
 def _learn_prices(score: FlexibleScore, edges: np.ndarray) -> dict[str, float]:

@@ -22,7 +22,7 @@ from marcedes._flexible_search.layout import (
 )
 
 _FEW_VALUES = 8
-_MOST_STEPS = 24
+_MOST_STEPS, _STEPS_PRICE = 24, 2.0
 _CROWDED = 0.25  # the share of one value, beyond which no density describes a column
 _OFTEN_TIED = 0.05  # the chance that two rows tie, from which steps are tried too
 _SPIKE_SHARE, _SPIKE_HEIGHT, _LEAST_AMOUNTS = 0.05, 4, 20
@@ -119,9 +119,10 @@ def _stepped(codes: np.ndarray, values: np.ndarray, part: int) -> View:
     cuts[1:-1, 2] = logit(shares) / 1.7 - ndtri(shares)
     heights = np.pad(np.exp(-(ndtri(shares) ** 2) / 2), 1)
     scores = -np.diff(heights) / sizes  # a Gaussian's mean within each step
-    links = len(_LINKS) if len(sizes) > 2 else 2
-    scale = NORMAL if len(sizes) > _FEW_VALUES else RAW
-    return View(STEPPED, part, scale, _unit(scores[steps]), steps, cuts, links, _entropy(sizes))
+    links, scale, null = len(_LINKS) if len(sizes) > 2 else 1, RAW, _entropy(sizes)
+    if len(sizes) > _FEW_VALUES:  # so many free cuts are a change of scale, and more
+        scale, null = NORMAL, null - _STEPS_PRICE
+    return View(STEPPED, part, scale, _unit(scores[steps]), steps, cuts, links, null)
 
 
 def _labelled(codes: np.ndarray) -> View:

@@ -98,12 +98,13 @@ def fit_family(score: Any, child: int, size: int, gains: np.ndarray) -> float:
         view, richness, extra = score.views[index], _JOINT, 0.0
         if view.part == AMOUNT:  # the gate has paid most of the parents' price
             extra = gate - size * (score.penalty - score.column_price)
-        if view.kind == ADDITIVE and view.scale != RAW:
-            extra += score.scale_price
-        while richness >= _LINES and extra < OFF / 2:
+        scale_price = 0.0 if view.scale == RAW else score.scale_price
+        while richness >= _LINES and scale_price < OFF:
             plan.view_index = index
             score.view_losses[index] = _fit_view(score, view, size, richness)
             loss = score.view_losses[index] + extra
+            # A changed scale is a worse account of an edge, but no reason to miss the edge.
+            loss += min(scale_price, max(-loss / 2, 1e-3))
             if loss < (gate if view.part == GATE else best):
                 _keep(score, view, size)
                 gate, best = (loss, best) if view.part == GATE else (gate, loss)
