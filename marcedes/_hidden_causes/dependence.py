@@ -10,6 +10,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import xlogy
 
 from marcedes._shapes.densities import loss_terms
 from marcedes._shapes.names import BIMODAL, EXPONENTIAL, GAUSSIAN, LAPLACE, STUDENT, UNIFORM
@@ -31,6 +32,7 @@ _CUTS = np.array([0.01, 0.035, 0.09, 0.19, 0.33, 0.5, 0.67, 0.81, 0.91, 0.965, 0
 _STEP, _REACH = 0.2, 4.0  # of the lattice, in standard deviations
 _POINTS = np.linspace(-_REACH, _REACH, round(2 * _REACH / _STEP) + 1)
 _EDGES = np.concatenate([[-1e3], _POINTS[1:] - _STEP / 2, [1e3]])
+_DOUBT = 0.03  # the chance that neither model holds
 _STRAY = 0.02  # the share of rows that follow no model
 _TRUSTED_ROWS = 300  # the shapes are few, so the marginals choose among them as if from no more
 
@@ -55,7 +57,18 @@ def shared_cause_evidence(a: np.ndarray, v: np.ndarray, correlation: float) -> f
     # never say much against it, since an arrow's noise may have any shape.
     plain = sum(_log_sum(np.log(_PRIOR) + _log_shapes() @ half) for half in seen.reshape(2, -1))
     arrow = np.logaddexp(plain, _log_sum(log_weights)) - np.log(2)
-    return _log_sum(log_weights + models.log_copula @ counts) - float(arrow)
+    evidence = _log_sum(log_weights + models.log_copula @ counts)
+    unexplained = _any_dependence(counts, n) - max(evidence - _log_sum(log_weights), 0)
+    # Dependence of another kind refutes both models, and leaves the choice open.
+    neither = np.log(_DOUBT) + max(unexplained, 0)
+    return float(np.logaddexp(evidence - arrow, neither) - np.logaddexp(0, neither))
+
+
+def _any_dependence(counts: np.ndarray, n: int) -> float:
+    """The log-likelihood that a free table gains on independence, beyond what luck gives."""
+    sizes, freedom = np.bincount(_cell_of_rank(n), minlength=len(_CUTS) + 1), len(_CUTS) ** 2
+    gain = xlogy(counts, counts, dtype=float).sum() - 2 * xlogy(sizes, sizes).sum() + n * np.log(n)
+    return float(gain - freedom / 2 - 2.5 * np.sqrt(freedom / 2))
 
 
 def _log_sum(logs: np.ndarray) -> float:

@@ -4,7 +4,7 @@ Noises in different districts are independent, so a graph's score is the sum of 
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,26 +15,25 @@ from marcedes._shapes.names import N_SHAPES
 from marcedes._shapes.quick import shape_bonus, shape_losses
 
 LARGEST_DISTRICT = 8
-_DOUBT = 0.03  # the chance that a hidden cause is like none that is tabulated
 
 
-class District(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class District:
     members: tuple[int, ...]
     links: tuple[tuple[int, int], ...]  # positions in `members`
     chosen: np.ndarray  # members x p: marks the parents
     noises: np.ndarray  # members x p: each noise as a combination of the variables
-    score: float  # the penalised negative log-likelihood, up to a constant
+    gaussian: float  # the penalised negative log-likelihood if all were Gaussian
 
 
 class Districts:
     """Fits districts, and remembers their scores."""
 
-    def __init__(self, scoring: Scoring, penalty: float) -> None:
+    def __init__(self, scoring: Scoring, penalty: float, largest: int = LARGEST_DISTRICT) -> None:
         self.scoring, self.penalty = scoring, penalty
-        self._work = new_workspace(
-            scoring.correlation, scoring.n, scoring.needed_share, LARGEST_DISTRICT
-        )
+        self._work = new_workspace(scoring.correlation, scoring.n, scoring.needed_share, largest)
         self._known: dict[tuple[object, ...], District] = {}
+        self._scores: dict[District, float] = {}
         self._rows = np.empty((2, scoring.columns.shape[1]), np.float32)
         self._losses = np.empty(N_SHAPES)
 
@@ -56,9 +55,15 @@ class Districts:
         if key not in self._known:
             chosen, noises = work.chosen[:size].copy(), work.noises[:size].copy()
             price = self.scoring.cost[chosen.sum(axis=1)].sum() + self.penalty * len(links)
-            score = loss + price + self._beyond_gaussian(members, links, noises)
-            self._known[key] = District(members, links, chosen, noises, float(score))
+            self._known[key] = District(members, links, chosen, noises, float(loss + price))
         return self._known[key]
+
+    def score(self, district: District) -> float:
+        """The penalised negative log-likelihood, up to a constant."""
+        if district not in self._scores:
+            bonus = self._beyond_gaussian(district.members, district.links, district.noises)
+            self._scores[district] = district.gaussian + float(bonus)
+        return self._scores[district]
 
     def _beyond_gaussian(
         self, members: tuple[int, ...], links: Sequence[tuple[int, int]], noises: np.ndarray
@@ -75,8 +80,7 @@ class Districts:
         for link in links:
             a, b = sorted(link, key=order.index)
             correlation = loadings[b, a] / np.hypot(loadings[b, a], scale[b])
-            evidence = shared_cause_evidence(fresh[a], fresh[b], correlation)
-            total -= np.logaddexp(np.log(_DOUBT), evidence)
+            total -= shared_cause_evidence(fresh[a], fresh[b], correlation)
         return total
 
     def _best_order(

@@ -8,21 +8,34 @@ _WAVES = 6
 _ENTRY, _SPREAD_PRICE, _WAVE_PRICE = 2.0, 3.0, 0.4  # a wave's price is in units of log n
 
 
-def flexible_gain(cause: np.ndarray, residuals: np.ndarray) -> float:
-    """In log-likelihood, after paying for the terms; 0 if a straight, even arrow is as good."""
-    n, position = len(cause), _positions(cause)
-    waves = np.cos(np.pi * np.outer(position, [2, 1, *range(3, _WAVES + 1)]))
-    basis = _orthonormal(np.column_stack([np.ones(n), cause, waves]))
-    residuals = residuals - basis[:, :2] @ (residuals @ basis[:, :2])
-    slopes = residuals @ basis[:, 2:]
+def flexible_gain(cause: np.ndarray, residuals: np.ndarray, known: np.ndarray | None) -> float:
+    """In log-likelihood, after paying for the terms; 0 if a straight, even arrow is as good.
+
+    `known` is the part of the effect that its other parents explain. A curve or a spread in
+    that part is no argument for this arrow.
+    """
+    n = len(cause)
+    waves, trends = _terms(cause)
+    given = [np.empty((n, 0))] * 2 if known is None else _terms(known)
+    basis = _orthonormal(np.column_stack([np.ones(n), given[0], waves]))
+    free, curved = basis[:, :-_WAVES], basis[:, -_WAVES:]
+    residuals = residuals - free @ (residuals @ free)
+    slopes = residuals @ curved
     curve, size = _best_prefix(slopes**2 / (residuals @ residuals), n, _WAVE_PRICE * math.log(n))
-    residuals = residuals - basis[:, 2 : 2 + size] @ slopes[:size]
+    residuals = residuals - curved[:, :size] @ slopes[:size]
     # Ranks keep a few wild rows from passing for a spread.
     sizes = -np.log1p(-_positions(np.abs(residuals)))
     sizes -= sizes.mean()
-    trend = _orthonormal(np.vander(position, 3, increasing=True))[:, 1:]
-    spread, _ = _best_prefix((sizes @ trend) ** 2 / max(sizes @ sizes, 1e-12), n, _SPREAD_PRICE)
+    slopes = sizes @ _orthonormal(np.column_stack([np.ones(n), given[1], trends]))[:, -2:]
+    spread, _ = _best_prefix(slopes**2 / max(sizes @ sizes, 1e-12), n, _SPREAD_PRICE)
     return max(curve + spread - _ENTRY, 0.0)
+
+
+def _terms(values: np.ndarray) -> list[np.ndarray]:
+    """Columns for a curve, starting with the line, and for a spread."""
+    position = _positions(values)
+    waves = np.cos(np.pi * np.outer(position, [2, 1, *range(3, _WAVES + 1)]))
+    return [np.column_stack([values, waves]), np.column_stack([position, position**2])]
 
 
 def _best_prefix(shares: np.ndarray, n: int, price: float) -> tuple[float, int]:

@@ -1,4 +1,4 @@
-"""A local search over graphs with arrows and two-headed edges.
+"""Moves among graphs with arrows and two-headed edges.
 
 A move sets one pair to no edge, an arrow or a two-headed edge. The districts that it touches
 then choose their parents again, among the variables that are not their descendants.
@@ -15,8 +15,10 @@ from marcedes._search.score import FORBIDDEN, REQUIRED
 
 APART, FORWARD, BACKWARD, SHARED = STATES = range(4)
 Pair = tuple[int, int]  # the smaller first
-_PRIOR_SHARED, _PRIOR_ARROWS = 1.0, 6.0  # a beta prior on the share of two-headed edges
-_LEAST_GAIN = 0.05
+# Shapes only choose among graphs that fit the correlations about equally well. Given more say,
+# they turn every curve and outlier of a real table into edges.
+_REACH = 5.0
+_LEAST_PRICE = 1.0  # of a link, beyond an arrow's
 
 
 class MixedGraph(NamedTuple):
@@ -29,6 +31,18 @@ class MixedGraph(NamedTuple):
     fit: float  # the districts' scores
     score: float  # with the prior on the links
 
+    def noise(self, variable: int) -> np.ndarray:
+        """As a combination of the variables."""
+        district = self.district_of[variable]
+        return np.asarray(district.noises[district.members.index(variable)])
+
+    def edges(self) -> np.ndarray:
+        """The arrows and then the links, as boolean matrices with one row for each cause."""
+        links = np.zeros(self.parents.shape, bool)
+        for a, b in self.links:
+            links[a, b] = links[b, a] = True
+        return np.array([self.parents.T > 0, links])
+
     def state(self, a: int, b: int) -> int:
         if (a, b) in self.links:
             return SHARED
@@ -36,40 +50,26 @@ class MixedGraph(NamedTuple):
 
 
 class PairSearch:
-    def __init__(self, districts: Districts, arrows: np.ndarray, may_share: np.ndarray) -> None:
-        """`arrows` is the DAG to start from. `may_share` marks the pairs that can be linked."""
+    def __init__(
+        self, districts: Districts, arrows: np.ndarray, may_share: np.ndarray, edges: int
+    ) -> None:
+        """Start from the DAG `arrows`. About `edges` edges are expected, which sets the prior."""
         self.districts, self.may_share = districts, may_share.copy()
         self.rules, self.p = districts.scoring.rules, len(arrows)
-        self._edges = int(arrows.sum())
+        self._edges = edges
         self._masks: dict[int, np.ndarray] = {}
         parents = np.ascontiguousarray(arrows.T, dtype=np.uint8)
         own = tuple(
             districts.fit((j,), (), parents[[j]], parents[[j]] * REQUIRED) for j in range(self.p)
         )
         children = tuple(sum(1 << int(c) for c in np.flatnonzero(row)) for row in arrows)
-        fit = sum(district.score for district in own)
+        fit = sum(map(districts.score, own))
         self.start = MixedGraph(own, parents, children, frozenset(), fit, fit)
-
-    def climb(
-        self, graph: MixedGraph, around: Iterable[int], fixed: Pair | None = None
-    ) -> MixedGraph:
-        """Make moves at these variables, and wherever the graph then changes, while they help."""
-        waiting = dict.fromkeys(self.pairs_at(graph, around))
-        while waiting:
-            pair = next(iter(waiting))
-            del waiting[pair]
-            if pair == fixed:
-                continue
-            best = min(self.neighbours(graph, pair), key=lambda g: g.score, default=graph)
-            if best.score < graph.score - _LEAST_GAIN:
-                waiting.update(dict.fromkeys(self.pairs_at(best, changed(graph, best))))
-                graph = best
-        return graph
 
     def pairs_at(self, graph: MixedGraph, variables: Iterable[int]) -> list[Pair]:
         """The edges at these variables, and the pairs whose noises are correlated."""
         variables, scoring = list(variables), self.districts.scoring
-        noises = noises_of(graph)
+        noises = np.array([graph.noise(j) for j in range(self.p)])
         product = noises @ scoring.correlation
         variances = np.einsum("ij,ij->i", product, noises)
         squares = (product[variables] @ noises.T) ** 2 / variances / variances[variables, None]
@@ -86,7 +86,9 @@ class PairSearch:
             if state != graph.state(*pair) and (moved := self.move(graph, pair, state)):
                 yield moved
 
-    def move(self, graph: MixedGraph, pair: Pair, state: int) -> MixedGraph | None:
+    def move(
+        self, graph: MixedGraph, pair: Pair, state: int, reach: float = _REACH
+    ) -> MixedGraph | None:
         """None if the knowledge, a cycle or the size of a district rules the move out."""
         a, b = pair
         cause, effect = (b, a) if state == BACKWARD else pair
@@ -110,8 +112,8 @@ class PairSearch:
             parents[effect, cause] = 1
             children[cause] |= 1 << effect
         links = graph.links | {pair} if state == SHARED else graph.links - {pair}
-        own, fit = list(graph.district_of), graph.fit - sum(d.score for d in old.values())
-        for members, inner in _components(touched, links):
+        own, new = list(graph.district_of), []
+        for members, inner in components(touched, links):
             start = parents[list(members)]
             rules = self._rules(members, inner, children)
             for v, other in (pair, pair[::-1]):
@@ -122,7 +124,11 @@ class PairSearch:
                 children[parent] ^= 1 << members[row]
             for v, chosen in zip(members, district.chosen, strict=True):
                 own[v], parents[v] = district, chosen
-            fit += district.score
+            new.append(district)
+        if sum(d.gaussian for d in new) - sum(d.gaussian for d in old.values()) > reach:
+            return None
+        score_of = self.districts.score
+        fit = graph.fit + sum(map(score_of, new)) - sum(map(score_of, old.values()))
         score = fit + sum(map(self.price_of_link, range(len(links))))
         return MixedGraph(tuple(own), parents, tuple(children), links, fit, score)
 
@@ -144,18 +150,7 @@ class PairSearch:
 
     def price_of_link(self, earlier: int) -> float:
         """The first hidden cause in a table needs more evidence than the next."""
-        arrows = (_PRIOR_ARROWS + self._edges) / 2  # an arrow's prior is split between directions
-        return max(math.log(arrows / (_PRIOR_SHARED + earlier)), 0.5)
-
-
-def noises_of(graph: MixedGraph) -> np.ndarray:
-    """Row j holds variable j's noise, as a combination of the variables."""
-    return np.array([d.noises[d.members.index(j)] for j, d in enumerate(graph.district_of)])
-
-
-def changed(before: MixedGraph, after: MixedGraph) -> list[int]:
-    pairs = zip(before.district_of, after.district_of, strict=True)
-    return [j for j, (old, new) in enumerate(pairs) if old is not new]
+        return max(math.log(4 * (self._edges + 1) / (1 + earlier) ** 3), _LEAST_PRICE)
 
 
 def _descendants(children: list[int], variable: int) -> int:
@@ -167,7 +162,7 @@ def _descendants(children: list[int], variable: int) -> int:
     return found
 
 
-def _components(
+def components(
     variables: list[int], links: frozenset[Pair]
 ) -> Iterator[tuple[tuple[int, ...], tuple[Pair, ...]]]:
     """Each district among these variables, with its links as positions in it."""

@@ -6,21 +6,19 @@ import numpy as np
 
 from marcedes._hidden_causes.districts import Districts
 from marcedes._hidden_causes.factors import FactorSearch, principal_axes
-from marcedes._hidden_causes.pairs import PairSearch
+from marcedes._hidden_causes.effects import direct_effects
 from marcedes._hidden_causes.verdict import Verdict, weigh_pairs
 from marcedes._knowledge import Constraints
 from marcedes._order_search.estimator import OrderSearch
 from marcedes._order_search.linear_score import Scoring
-from marcedes._order_search.posterior import fit_weights, weigh_edges
+from marcedes._order_search.posterior import weigh_edges
 from marcedes._order_search.scoring import build_scoring, with_penalty
 from marcedes._order_search.sparsity import default_penalty
 from marcedes._search.chains import Chains, best_of
 from marcedes._search.samples import most_probable_dag
-from marcedes._shapes.fit import fit_noise
-from marcedes._shapes.names import SHAPE_NAMES
 
 _QUICK_SWEEPS = 10
-_JUDGED_ROWS = 20_000
+_JUDGED_ROWS = 4000
 
 
 class Setting(NamedTuple):
@@ -61,14 +59,29 @@ def find_hidden_causes(standard: np.ndarray, setting: Setting) -> Findings:
         standard, scale, effects = factors.remove(model)
         dag = _order_search(standard, setting)
     # Shuffled, or ties in a sorted table would be ranked in step with another column.
-    scoring = with_penalty(dag.scoring, dag.penalty).on_rows(rng.permutation(n)[:_JUDGED_ROWS])
-    search = PairSearch(Districts(scoring, dag.penalty), dag.arrows, setting.may_share)
-    verdict = weigh_pairs(search, dag.arrows, dag.chances)
-    weights, shapes = _fit_weights(dag.scoring, standard, verdict)
+    # Hidden causes leave many weak correlations, from which OrderSearch learns too low a price.
+    # This one is the extended BIC's.
+    penalty = max(dag.penalty, np.log(n) / 2 + np.log(p))
+    scoring = with_penalty(dag.scoring, penalty).on_rows(rng.permutation(n)[:_JUDGED_ROWS])
+    verdict = weigh_pairs(
+        Districts(scoring, penalty),
+        setting.may_share,
+        dag.arrows,
+        dag.chances,
+        lambda: _quick_arrows(standard, setting),
+    )
+    weights, shapes = direct_effects(dag.scoring, standard, verdict.arrows, verdict.links)
     residuals = (standard - weights.T @ standard) * scale[:, None]
     weights *= scale / scale[:, None]
     loadings = principal_axes(effects - effects @ weights)
-    return Findings(verdict, dag.penalty, weights, shapes, loadings, residuals)
+    return Findings(
+        verdict,
+        float(penalty) if verdict.links.any() else dag.penalty,
+        weights,
+        shapes,
+        loadings,
+        residuals,
+    )
 
 
 def _order_search(standard: np.ndarray, setting: Setting) -> _Dag:
@@ -84,24 +97,3 @@ def _quick_arrows(standard: np.ndarray, setting: Setting) -> np.ndarray:
     scoring = with_penalty(build_scoring(standard, setting.constraints), penalty)
     chains = Chains(setting.rng.spawn(1), _QUICK_SWEEPS, setting.n_jobs)
     return best_of(chains.anneal(scoring, penalty)).edges()
-
-
-def _fit_weights(
-    scoring: Scoring, standard: np.ndarray, verdict: Verdict
-) -> tuple[np.ndarray, list[str]]:
-    """A linked variable also regresses on stand-ins for its partners' noises."""
-    is_linked = verdict.links.any(axis=0)
-    weights, shapes = fit_weights(scoring, standard, verdict.arrows & ~is_linked)
-    for child in np.flatnonzero(is_linked):
-        district, parents = verdict.district_of[child], np.flatnonzero(verdict.arrows[:, child])
-        is_other = np.array(district.members) != child
-        partners = verdict.links[child, district.members][is_other]
-        others = district.noises[is_other]
-        stand_ins = np.linalg.pinv(others @ scoring.correlation @ others.T)[partners] @ others
-        predictors = np.vstack([standard[parents], stand_ins @ standard])
-        predictors[len(parents) :] /= predictors[len(parents) :].std(axis=1, keepdims=True)
-        slopes = np.linalg.lstsq(predictors.T, standard[child], rcond=None)[0]
-        noise = fit_noise(standard[child] - slopes @ predictors, predictors)
-        weights[parents, child] = (slopes + noise.slopes)[: len(parents)]
-        shapes[child] = SHAPE_NAMES[noise.shape]
-    return weights, shapes

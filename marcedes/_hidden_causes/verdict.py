@@ -1,26 +1,18 @@
-"""From the moves over pairs to one graph, and to how sure each of its edges is."""
+"""From several climbs to one graph, and to how sure each of its edges is."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._hidden_causes.districts import District
-from marcedes._hidden_causes.misfit import flexible_gain
-from marcedes._hidden_causes.pairs import (
-    BACKWARD,
-    FORWARD,
-    SHARED,
-    STATES,
-    MixedGraph,
-    Pair,
-    PairSearch,
-    changed,
-)
+from marcedes._hidden_causes.climbing import chances_around, climb, kick
+from marcedes._hidden_causes.districts import Districts
+from marcedes._hidden_causes.pairs import MixedGraph, PairSearch
+from marcedes._search.samples import most_probable_dag
+from marcedes._search.score import REQUIRED
 
-_KICKS, _KICK_REACH = 12, 15.0  # how many worse graphs to climb from, and how much worse
-_NEGLIGIBLE = 12.0  # a graph that scores this much worse adds nothing to a probability
+_MOST_CLIMBS = 5
+_AGREEMENT = 0.1  # two graphs agree if they differ in no larger share of their edges
 _CLEAR = 10.0  # the odds that tell an arrow from a hidden cause
 
 
@@ -32,100 +24,74 @@ class Verdict(NamedTuple):
     arrow_chances: np.ndarray
     link_chances: np.ndarray
     ambiguous: np.ndarray
-    district_of: tuple[District, ...]
 
 
-def weigh_pairs(search: PairSearch, plain: np.ndarray, plain_chances: np.ndarray) -> Verdict:
+def weigh_pairs(
+    districts: Districts,
+    may_share: np.ndarray,
+    plain: np.ndarray,
+    plain_chances: np.ndarray,
+    another_dag: Callable[[], np.ndarray],
+) -> Verdict:
     """`plain` is OrderSearch's graph, which stands if no link is found."""
-    was_open = search.may_share.copy()
-    graph, rivals = _best_graph(search)
-    arrow_chances, link_chances = _probabilities(graph, rivals)
-    links = np.zeros_like(plain)
-    for a, b in graph.links:
-        links[a, b] = links[b, a] = True
-    arrows = graph.parents.T > 0 if graph.links else plain
-    either = arrow_chances + arrow_chances.T
+    climbs = _climb_until_agreed(districts, may_share, plain, another_dag)
+    search, graph = climbs[0]
+    if len(climbs) == 1:
+        graph, others = kick(search, graph) if graph.links else (graph, [])
+        (arrows, links), chances = graph.edges(), chances_around(search, graph, others)
+    else:
+        chances = np.mean([chances_around(*end) for end in climbs], axis=0)
+        arrows, links = _consensus(districts, *chances)
+    arrow_chances, link_chances = chances
+    arrows = arrows if links.any() else plain
+
     # The prior against one more link is no part of what the data says.
-    prior = np.exp(search.price_of_link(len(graph.links)))
-    is_close = np.where(
-        links, either * _CLEAR > link_chances, link_chances * prior * _CLEAR > either
-    )
-    is_close |= was_open & ~(search.may_share & search.may_share.T)
-    # OrderSearch also weighs graphs that are many moves away, so its doubts count too.
-    keeps_plain = arrows & plain & (plain_chances < arrow_chances) | (not graph.links)
-    arrow_chances = np.where(
-        keeps_plain | keeps_plain.T, plain_chances * (1 - link_chances), arrow_chances
-    )
+    prior, either = np.exp(search.price_of_link(links.sum() // 2)), arrow_chances + arrow_chances.T
+    odds = link_chances * np.where(links, 1, prior) / (either + 1e-12)
+    is_close = np.where(links, odds < _CLEAR, odds > 1 / _CLEAR) | may_share & ~search.may_share
     ambiguous = is_close & (arrows | arrows.T | links)
-    return Verdict(arrows, links, arrow_chances, link_chances, ambiguous, graph.district_of)
+
+    # OrderSearch also weighs graphs that are many moves away, so its doubts count too.
+    is_plain = arrows & plain & (plain_chances < arrow_chances) | (not links.any())
+    arrow_chances = np.where(
+        is_plain | is_plain.T, plain_chances * (1 - link_chances), arrow_chances
+    )
+    return Verdict(arrows, links, arrow_chances, link_chances, ambiguous)
 
 
-def _best_graph(search: PairSearch) -> tuple[MixedGraph, list[MixedGraph]]:
-    """The best graph found, and others that came close."""
-    graph = _climb_past_misfits(search, search.start, range(search.p))
-    rivals = _all_neighbours(search, graph)
-    if graph.links:
-        for pair, rival in sorted(rivals, key=lambda item: item[1].score)[:_KICKS]:
-            kicked = search.move(graph, pair, rival.state(*pair))
-            if kicked is None or kicked.score > graph.score + _KICK_REACH:
-                continue
-            end = search.climb(kicked, changed(graph, kicked), fixed=pair)
-            if end.score < graph.score:
-                end = _climb_past_misfits(search, end, changed(graph, end))
-            graph, end = sorted((graph, end), key=lambda g: g.score)
-            rivals.append((pair, end))
-        rivals += _all_neighbours(search, graph)
-    return graph, [g for _, g in rivals if all(search.may_share[link] for link in g.links)]
+def _climb_until_agreed(
+    districts: Districts,
+    may_share: np.ndarray,
+    plain: np.ndarray,
+    another_dag: Callable[[], np.ndarray],
+) -> list[tuple[PairSearch, MixedGraph]]:
+    """The best end alone if a second climb confirms it, and otherwise all, the best first."""
+    climbs: list[tuple[PairSearch, MixedGraph]] = []
+    for _ in range(_MOST_CLIMBS):
+        search = PairSearch(districts, another_dag() if climbs else plain, may_share, plain.sum())
+        climbs.append((search, climb(search, search.start, range(search.p))))
+        climbs.sort(key=lambda end: end[1].score)
+        best, *others = (graph.edges() for _, graph in climbs)
+        if any(_agree(best, other) for other in others) or not (others or best[1].any()):
+            return climbs[:1]
+    return climbs
 
 
-def _all_neighbours(search: PairSearch, graph: MixedGraph) -> list[tuple[Pair, MixedGraph]]:
-    return [
-        (pair, rival)
-        for pair in search.pairs_at(graph, range(search.p))
-        for rival in search.neighbours(graph, pair)
-        if rival.score < graph.score + _KICK_REACH
-    ]
+def _agree(first: np.ndarray, second: np.ndarray) -> bool:
+    differ, linked = ((edges := m.any(axis=0)) | edges.T for m in (first != second, first))
+    return bool(differ.sum() <= _AGREEMENT * linked.sum())
 
 
-def _climb_past_misfits(search: PairSearch, graph: MixedGraph, around: Iterable[int]) -> MixedGraph:
-    """Climb, and rule out for good each link that a curved or uneven arrow explains as well."""
-    while True:
-        graph, before = search.climb(graph, around), None
-        for link in sorted(graph.links):
-            if arrow := _flexible_rival(search, graph, link):
-                search.may_share[link] = False
-                before, graph = before or graph, arrow
-        if before is None:
-            return graph
-        around = changed(before, graph)
-
-
-def _flexible_rival(search: PairSearch, graph: MixedGraph, link: Pair) -> MixedGraph | None:
-    columns, rivals = search.districts.scoring.columns, []
-    for state, (cause, effect) in ((FORWARD, link), (BACKWARD, link[::-1])):
-        if rival := search.move(graph, link, state):
-            district = rival.district_of[effect]
-            noise = district.noises[district.members.index(effect)] @ columns
-            rivals.append((rival.score - flexible_gain(columns[cause], noise), rival))
-    score, rival = min(rivals, key=lambda item: item[0], default=(np.inf, None))
-    return rival if score < graph.score else None
-
-
-def _probabilities(graph: MixedGraph, rivals: list[MixedGraph]) -> tuple[np.ndarray, np.ndarray]:
-    """Each state of a pair weighs as much as the best graph that was seen to have it."""
-    gaps: dict[Pair, list[float]] = defaultdict(lambda: [np.inf] * len(STATES))
-    for rival in rivals:
-        if (gap := max(rival.score - graph.score, 0.01)) < _NEGLIGIBLE:
-            differ = np.argwhere(rival.parents != graph.parents).tolist()
-            for pair in {(min(edge), max(edge)) for edge in differ} | (rival.links ^ graph.links):
-                state = rival.state(*pair)
-                gaps[pair][state] = min(gaps[pair][state], gap)
-    arrows, shared = graph.parents.T.astype(float), np.zeros(graph.parents.shape)
-    for a, b in graph.links:
-        shared[a, b] = 1.0
-    for (a, b), gap in gaps.items():
-        gap[graph.state(a, b)] = 0.0
-        chances = np.exp(-np.array(gap))
-        chances /= chances.sum()
-        arrows[a, b], arrows[b, a], shared[a, b] = chances[[FORWARD, BACKWARD, SHARED]]
-    return arrows, shared + shared.T
+def _consensus(
+    districts: Districts, arrow_chances: np.ndarray, link_chances: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Join the pairs that are likelier joined than not, each by its likeliest edge."""
+    scoring, either = districts.scoring, arrow_chances + arrow_chances.T
+    links = (link_chances >= np.maximum(arrow_chances, arrow_chances.T)) & (
+        link_chances + either > 0.5
+    )
+    chances = arrow_chances * (1 + link_chances / (either + 1e-12)) * ~links
+    required = scoring.rules.T == REQUIRED
+    arrows = most_probable_dag(chances, required)
+    place = np.argsort(np.argsort(-(chances + required) * arrows, axis=0), axis=0)
+    return arrows & (place < scoring.most_parents), links
