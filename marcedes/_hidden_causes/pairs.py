@@ -18,6 +18,7 @@ Pair = tuple[int, int]  # the smaller first
 # Shapes only choose among graphs that fit the correlations about equally well. Given more say,
 # they turn every curve and outlier of a real table into edges.
 _REACH = 5.0
+_DEPARTURE = 0.3  # breaks ties as OrderSearch does, which has summed over many orders
 _LEAST_PRICE = 1.0  # of a link, beyond an arrow's
 
 
@@ -29,7 +30,7 @@ class MixedGraph(NamedTuple):
     children: tuple[int, ...]
     links: frozenset[Pair]
     fit: float  # the districts' scores
-    score: float  # with the prior on the links
+    score: float  # with the prior
 
     def noise(self, variable: int) -> np.ndarray:
         """As a combination of the variables."""
@@ -51,12 +52,12 @@ class MixedGraph(NamedTuple):
 
 class PairSearch:
     def __init__(
-        self, districts: Districts, arrows: np.ndarray, may_share: np.ndarray, edges: int
+        self, districts: Districts, arrows: np.ndarray, may_share: np.ndarray, plain: np.ndarray
     ) -> None:
-        """Start from the DAG `arrows`. About `edges` edges are expected, which sets the prior."""
+        """Start from the DAG `arrows`. OrderSearch's graph, `plain`, sets the prior."""
         self.districts, self.may_share = districts, may_share.copy()
         self.rules, self.p = districts.scoring.rules, len(arrows)
-        self._edges = edges
+        self._plain, self._edges = np.ascontiguousarray(plain.T, np.uint8), int(plain.sum())
         self._masks: dict[int, np.ndarray] = {}
         parents = np.ascontiguousarray(arrows.T, dtype=np.uint8)
         own = tuple(
@@ -64,7 +65,7 @@ class PairSearch:
         )
         children = tuple(sum(1 << int(c) for c in np.flatnonzero(row)) for row in arrows)
         fit = sum(map(districts.score, own))
-        self.start = MixedGraph(own, parents, children, frozenset(), fit, fit)
+        self.start = MixedGraph(own, parents, children, frozenset(), fit, fit + self._prior(parents, 0))
 
     def pairs_at(self, graph: MixedGraph, variables: Iterable[int]) -> list[Pair]:
         """The edges at these variables, and the pairs whose noises are correlated."""
@@ -129,7 +130,7 @@ class PairSearch:
             return None
         score_of = self.districts.score
         fit = graph.fit + sum(map(score_of, new)) - sum(map(score_of, old.values()))
-        score = fit + sum(map(self.price_of_link, range(len(links))))
+        score = fit + self._prior(parents, len(links))
         return MixedGraph(tuple(own), parents, tuple(children), links, fit, score)
 
     def _rules(
@@ -147,6 +148,10 @@ class PairSearch:
         for i, j in links:  # an arrow beside a two-headed edge could not be told from it
             rules[i, members[j]] = rules[j, members[i]] = FORBIDDEN
         return rules
+
+    def _prior(self, parents: np.ndarray, links: int) -> float:
+        departures = int(np.count_nonzero(parents != self._plain))
+        return _DEPARTURE * departures + sum(map(self.price_of_link, range(links)))
 
     def price_of_link(self, earlier: int) -> float:
         """The first hidden cause in a table needs more evidence than the next."""

@@ -18,7 +18,7 @@ from marcedes._search.chains import Chains, best_of
 from marcedes._search.samples import most_probable_dag
 
 _QUICK_SWEEPS = 10
-_JUDGED_ROWS = 4000
+_JUDGED_ROWS = 2000  # for shapes and dependence; correlations use every row
 
 
 class Setting(NamedTuple):

@@ -68,7 +68,7 @@ def _climb_until_agreed(
     """The best end alone if a second climb confirms it, and otherwise all, the best first."""
     climbs: list[tuple[PairSearch, MixedGraph]] = []
     for _ in range(_MOST_CLIMBS):
-        search = PairSearch(districts, another_dag() if climbs else plain, may_share, plain.sum())
+        search = PairSearch(districts, another_dag() if climbs else plain, may_share, plain)
         climbs.append((search, climb(search, search.start, range(search.p))))
         climbs.sort(key=lambda end: end[1].score)
         best, *others = (graph.edges() for _, graph in climbs)
