@@ -13,6 +13,9 @@ NAMES = {
     "startup": "discovery",
     "warnings": "discovery",
     "coverage": "discovery",
+    "auto": "discovery",
+    "rows": "discovery",
+    "gaps": "discovery",
     "calibration": "accuracy",
     "shortcuts": "accuracy",
 }

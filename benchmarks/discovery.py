@@ -5,10 +5,13 @@ import sys
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.common import RATIO_HEADER, Rows, ratio_row, seconds, simulate
+from marcedes import Graph, score_graph
 from marcedes._dag import total_effects
-from marcedes_experiments import discover
+from marcedes_experiments import Discovery, discover, load_dataset
+from marcedes_experiments import simulate as draw
 from marcedes_experiments._examples import locate
 
 _LINGAM = "import sys, lingam, pandas; lingam.DirectLiNGAM().fit(pandas.read_csv(sys.argv[1]))"
@@ -17,6 +20,8 @@ _CLEAN: list[tuple[int, int, str]] = [
     *((200, 10, noise) for noise in ("laplace", "t5", "uniform", "exponential", "gumbel")),
     *((200, 10, noise) for noise in ("lognormal", "beta", "bimodal", "cauchy")),
 ]
+_COVERED = "linear curved half_curved curved_gaussian network warped spread binary rounded blurred"
+_SEED, _TABLES = 31415, 30
 
 
 def measure_startup() -> Rows:
@@ -41,6 +46,79 @@ def measure_warnings() -> Rows:
         warned = sum(bool(result.warnings) for result in results)
         directions = np.concatenate([result.edges["direction"] for result in results])
         yield [label, str(n), str(p), str(warned), f"{(directions == 'unsettled').mean():.1%}"]
+
+
+def measure_auto() -> Rows:
+    yield ["Data", "Tables", "Fitted flexibly", "With a warning", "Arrows", "Supported", "Right"]
+    for name in _COVERED.split():
+        drawn = [draw(500, 10, _SEED, replicate=k, scenario=name) for k in range(_TABLES)]
+        yield _trust_row(f"`{name}`", drawn)
+    for name in ("sachs_obs", "sachs"):
+        yield _trust_row(f"`{name}`", [load_dataset(name)])
+    yield _trust_row("`tuebingen`", [load_dataset("tuebingen", pair=k) for k in range(99)])
+
+
+def _trust_row(label: str, tables: list[Any]) -> list[str]:
+    results, right = [discover(table) for table, _ in tables], []
+    for result, (_, truth) in zip(results, tables, strict=True):
+        true = set(zip(truth.edges["cause"], truth.edges["effect"], strict=True))
+        sure = result.edges.query("direction == 'supported' and cause in @truth.names")
+        right += [pair in true for pair in zip(sure["cause"], sure["effect"], strict=True)]
+    counts = [
+        len(results),
+        sum(result.method == "flexible_search" for result in results),
+        sum(bool(result.warnings) for result in results),
+        sum(len(result.edges) for result in results),
+        len(right),
+    ]
+    return [label, *map(str, counts), f"{np.mean(right):.1%}" if right else ""]
+
+
+def measure_rows() -> Rows:
+    """Each table has independent columns, but for the sorted one."""
+    yield ["Rows", "Warned of, of 100", "Edges a table", "With the cure: warnings", "Edges"]
+    kinds: dict[str, dict[str, Any]] = {"AR(0.8)": {"lags": 1}, "5 visits": {"within": "id"}}
+    kinds["Sorted by one column"] = {}
+    for kind, cure in kinds.items():
+        counts = np.zeros(4)
+        for replicate in range(100):
+            table = _dependent_rows(kind, replicate)
+            plain = discover(table, method="order_search")
+            counts[:2] += bool({"serial", "repeated"} & _kinds(plain)), len(plain.edges) / 100
+            if cure:
+                cured = discover(table, **cure)
+                others = cured.edges["cause"].str[:2] != cured.edges["effect"]
+                counts[2:] += bool(cured.warnings), others.sum() / 100
+        yield [kind, *(f"{count:.3g}" if cure or not k else "" for k, count in enumerate(counts))]
+
+
+def _kinds(result: Discovery) -> set[str]:
+    return {warning.kind for warning in result.warnings}
+
+
+def _dependent_rows(kind: str, replicate: int, n: int = 300, p: int = 5) -> pd.DataFrame:
+    rng = np.random.default_rng([_SEED, replicate])
+    table = pd.DataFrame(rng.laplace(size=(n, p))).add_prefix("x")
+    if kind == "AR(0.8)":
+        return table.ewm(alpha=0.2).mean()
+    if kind == "5 visits":
+        who = np.arange(n) // 5
+        return (table + rng.normal(size=(n, p))[who]).assign(id=who)
+    return draw(n, p, _SEED, replicate=replicate)[0].sort_values("x0")
+
+
+def measure_gaps() -> Rows:
+    yield ["15% of cells missing, n=500, p=20", "MCC"]
+    scores: dict[str, list[float]] = {"drop_missing": [], "impute": []}
+    for replicate in range(_TABLES):
+        table, truth = draw(500, 20, _SEED, replicate=replicate)
+        table = table.mask(np.random.default_rng(replicate).random(table.shape) < 0.15)
+        for cure, found in scores.items():
+            arguments: dict[str, Any] = {cure: True}
+            graph = Graph.from_matrix(discover(table, **arguments).weights)
+            found.append(score_graph(graph, truth)["mcc"])
+    for cure, found in scores.items():
+        yield [f"`--{cure.replace('_', '-')}`", f"{np.mean(found):.2f}"]
 
 
 def measure_coverage() -> Rows:

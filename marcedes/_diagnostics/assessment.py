@@ -9,7 +9,7 @@ from marcedes._diagnostics.columns import check_skew
 from marcedes._diagnostics.directions import check_gaussian, normality_p_values, unsettled_edges
 from marcedes._diagnostics.findings import Symptom
 from marcedes._diagnostics.residuals import check_residuals
-from marcedes._diagnostics.rivals import check_rivals
+from marcedes._diagnostics.rivals import Rivalry, check_rivals, find_rivals
 from marcedes._knowledge import Constraints
 from marcedes._regression import standardise
 
@@ -28,6 +28,7 @@ class FittedModel(NamedTuple):
     confounded: np.ndarray  # pairs whose noises may depend on each other
     is_linear: np.ndarray  # for each variable, whether its slopes are its whole model
     noises: np.ndarray | None  # the model's own residuals, if the slopes do not give them
+    rivals: list[Rivalry] | None  # if the model looks for them itself
 
 
 class Assessment(NamedTuple):
@@ -85,12 +86,15 @@ def assess(
     # A wrong arrow misplaces others, so widespread misfit leaves no edge above doubt.
     suspect |= suspect.mean() >= _SHARE_THAT_SPOILS_ALL
 
-    rivals, contested = check_rivals(data.values, dag, *constraints, names)
+    doubtful, rivals = suspect[:, None] | suspect, model.rivals
+    if rivals is None:
+        rivals = list(find_rivals(data.values, dag, constraints))
+    for cause, effect, _ in rivals:
+        doubtful[cause, effect] = True
     linear_residuals = residuals_of(model._replace(noises=None), values, guessed)
     # A curve shows an arrow's direction as non-Gaussian noise does.
     normality = normality_p_values(linear_residuals) * model.is_linear
     known = constraints.required | ~constraints.allowed.T
     unsettled = unsettled_edges(dag, normality, known, model.probabilities)
-    symptoms += [*rivals, *check_gaussian(normality, unsettled, names)]
-    doubtful = suspect[:, None] | suspect | contested
+    symptoms += [*check_rivals(rivals, names), *check_gaussian(normality, unsettled, names)]
     return Assessment(symptoms, unsettled, doubtful, seen, residuals, p_value)

@@ -28,9 +28,7 @@ class Symptom(NamedTuple):
 
 def names_at(marked: np.ndarray, names: list[str]) -> tuple[str, ...]:
     """The marked variables, or the ends of the marked pairs."""
-    if marked.ndim == 2:
-        marked = marked.any(axis=0) | marked.any(axis=1)
-    return tuple(names[j] for j in np.flatnonzero(marked))
+    return tuple(names[j] for j in np.unique(np.argwhere(marked)))
 
 
 def list_briefly(items: list[str]) -> str:

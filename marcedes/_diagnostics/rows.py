@@ -34,7 +34,7 @@ class RowCheck(NamedTuple):
 
 def check_rows(values: np.ndarray, names: list[str], labels: Mapping[str, Label]) -> RowCheck:
     """`values` may have gaps."""
-    independent = np.arange(len(values))
+    independent: np.ndarray = np.arange(len(values))
     values = values[:_MOST_ROWS]
     ranks = _centred_ranks(values)
     symptoms, unexplained, is_grouped = [], ranks, False

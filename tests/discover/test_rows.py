@@ -114,14 +114,25 @@ def test_lags_follow_the_dates_when_the_newest_row_is_first(form):
 
 
 def test_a_lag_crosses_neither_a_dropped_row_nor_a_group():
-    time = np.tile(np.arange(40.0), 2)
-    table = pd.DataFrame({"site": np.repeat(["u", "v"], 40), "t": time + 0.5, "y": np.cos(time)})
+    rng = np.random.default_rng(0)
+    time, jitter = np.tile(np.arange(40.0), 2), rng.uniform(0, 0.01, 80)
+    table = pd.DataFrame(
+        {"site": np.repeat(["u", "v"], 40), "t": time + jitter, "y": rng.normal(size=80)}
+    )
     table.loc[10, "y"] = np.nan
-    for rows in (table, table.sort_values("t", kind="stable")):
+    for rows in (table, table.iloc[np.argsort(time, kind="stable")]):
         read = read_table(rows, ReadOptions(drop_missing=True), group="site")
         values = build_sample(read, 2, 0).draws[0].values
         assert len(values) == 80 - 2 * 2 - 3 - 2
-        np.testing.assert_allclose(values[:, 0], values[:, 4], atol=1e-9)  # t - t[t-2] is constant
+        np.testing.assert_allclose(values[:, 0], values[:, 4], atol=0.05)  # t - t[t-2] is constant
+
+
+def test_a_clock_has_no_lags_and_a_truth_without_lags_scores_the_present(tmp_path):
+    (tmp_path / "truth.csv").write_text("cause,effect\na,b\n")
+    table, known = dynamic_table().assign(hours=np.arange(600) / 4), Knowledge(sources=["hours"])
+    result = discover(table, lags=1, knowledge=known, truth=tmp_path / "truth.csv", **LINEAR)
+    assert pairs(result.edges) == DYNAMIC_EDGES and "'hours'" in result.notices[0]
+    assert list(result.scores["shd"]) == [0, 1]
 
 
 def test_a_source_may_follow_its_own_past():

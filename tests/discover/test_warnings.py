@@ -6,7 +6,7 @@ from scipy import stats
 from marcedes import InputError
 from marcedes._diagnostics.dependence import independence_p_values, rank_polynomials
 from marcedes_experiments import discover
-from tests.helpers import chain_table, simulate
+from tests.helpers import chain_table, pairs, simulate
 
 
 def warning(result, *kinds):
@@ -36,7 +36,8 @@ def test_ten_rows_and_twenty_columns(seed):
 @pytest.mark.parametrize("levels", [2, 5])
 def test_a_column_with_few_values(levels):
     table = chain_table().assign(grade=np.random.default_rng(1).integers(levels, size=300))
-    assert warning(discover(table), "few_values").variables == ("grade",)
+    assert warning(discover(table, method="order_search"), "few_values").variables == ("grade",)
+    assert not discover(table).warnings
 
 
 @pytest.mark.parametrize("scale", [1, 500])
@@ -70,20 +71,23 @@ def test_a_hidden_cause(noise):
 def test_a_curved_relation(curve):
     table = chain_table(500)
     table["d"] = curve(table.a) + np.random.default_rng(1).uniform(-1, 1, 500)
-    assert "d" in warning(discover(table), "dependent_residuals", "residual_on_cause").variables
+    linear = discover(table, method="order_search")
+    assert "d" in warning(linear, "dependent_residuals", "residual_on_cause").variables
+    assert ("a", "d") in pairs((flexible := discover(table)).edges) and not flexible.warnings
 
 
 def test_the_real_table_suggests_logarithms_and_does_not_look_sure():
-    result = discover("sachs_obs")
+    result = discover("sachs_obs", method="order_search")
     assert "--log" in warning(result, "skewed").message
     assert set(result.edges["direction"]) <= {"doubtful", "unsettled"}
     assert result.edges["probability"].isna().all() and "Caution" in repr(result)
     assert "skewed" not in [each.kind for each in discover("sachs_obs", log=True).warnings]
 
 
-def test_near_duplicate_rivals_for_a_cause():
+@pytest.mark.parametrize("method", ["auto", "flexible_search"])
+def test_near_duplicate_rivals_for_a_cause(method):
     noise = np.random.default_rng(0).laplace(size=(500, 4)) * [1, 1e-3, 1, 1]
-    result = discover(noise.cumsum(axis=1), method="order_search")
+    result = discover(noise.cumsum(axis=1), method=method)
     assert warning(result, "rival_causes").variables == ("x0", "x1", "x2")
     doubted = result.edges.groupby("effect")["doubtful"].all()
     assert doubted["x2"] and not doubted["x3"]

@@ -18,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_config_arguments(parser, "method.pc.alpha=0.01")
     add(
         "--method",
-        default=defaults.LINEAR,
+        default=defaults.AUTO,
         help="a name from 'marcedes methods', or module.Name (default: %(default)s, by the table)",
     )
     add("--hidden", action="store_true", help="look for hidden common causes too")

@@ -25,7 +25,7 @@ from marcedes_experiments._discover.bootstrap import bootstrap as resample
 from marcedes_experiments._discover.bootstrap import unit_of
 from marcedes_experiments._discover.cures import with_cure
 from marcedes_experiments._discover.lags import past_comes_first
-from marcedes_experiments._discover.learner import Learner, choose_learner, renamed
+from marcedes_experiments._discover.learner import Learner, choose_learner
 from marcedes_experiments._discover.provenance import describe_run
 from marcedes_experiments._discover.result import Discovery
 from marcedes_experiments._discover.sample import Sample, build_sample
@@ -41,7 +41,7 @@ _MOST_RESAMPLES, _MOST_LAGS = 100_000, 100
 def discover(
     table: Any,
     *,
-    method: Any = defaults.LINEAR,
+    method: Any = defaults.AUTO,
     settings: Mapping[str, Any] | None = None,
     knowledge: Knowledge | str | Path | None = None,
     truth: str | Path | None = None,
@@ -127,8 +127,7 @@ def discover(
         given = knowledge_for(knowledge, read)
         known = given
         if lags:
-            known = given and renamed(given, dict(enumerate(names)))  # an array's go by position
-            known = past_comes_first(known, names, sample.p, learner.name == defaults.HIDDEN)
+            known = past_comes_first(given, names, sample.p, learner.name == defaults.HIDDEN)
         constraints = resolve_knowledge(known, names)
         true_graph = None if truth is None else read_graph(truth, names, read.all_names, notices)
         problem = Problem(sample, known, seed, read.places.of)
@@ -150,7 +149,7 @@ def discover(
         weights=tables.labelled(fit.weights, sample),
         effects=tables.effect_table(fit, sample, stability),
         frequencies=None if stability is None else tables.labelled(stability.frequency, sample),
-        scores=None if true_graph is None else tables.score_table(fit.graph, true_graph),
+        scores=None if true_graph is None else tables.score_table(fit, sample, true_graph),
         warnings=warnings + [with_cure(symptom, sample, fit) for symptom in symptoms],
         notices=notices,
         choice=choice,
@@ -167,7 +166,7 @@ def discover(
 def _read_options(reading: Mapping[str, Any], impute: bool) -> ReadOptions:
     known = [field.name for field in fields(ReadOptions)]
     for key in reading.keys() - set(known):
-        choices = [*discover.__kwdefaults__, *known]
+        choices = [*(discover.__kwdefaults__ or ()), *known]
         raise InputError(f"discover has no argument {key!r}. {suggestion(key, choices)}")
     options = ReadOptions(**reading)
     check_flag("impute", impute)
@@ -199,11 +198,9 @@ def _method_notices(analysis: Analysis, sample: Sample) -> Iterator[str]:
         )
     if fit.loadings is not None and (count := len(fit.loadings)):
         yield f"Found {count} hidden factor{'s' * (count > 1)}, and took that out of the weights."
-    data, is_linked = sample.draws[0], fit.dag.any(axis=0) | fit.dag.any(axis=1)
-    for column, levels, linked in zip(
-        sample.names[: sample.p], data.levels, is_linked, strict=False
-    ):
-        if linked and len(levels) == 2:
+    data = sample.draws[0]
+    for j, (column, levels) in enumerate(zip(sample.table.names, sample.table.levels, strict=True)):
+        if len(levels) == 2 and (fit.dag[j].any() or fit.dag[:, j].any()):
             yield f"In the weights, {column!r} is 0 for {levels[0]!r} and 1 for {levels[1]!r}."
     if analysis.learner.facts.depends_on_units:
         scale = standardise(data.values)[1]

@@ -51,8 +51,13 @@ class Fit:
         is_unshrunken = hasattr(self.model, "noise_shapes_") and self.forms is None
         slopes = self.weights if is_unshrunken else regress_on_parents(data.values, self.dag)
         is_linear = ~(self.dag & ~self.is_straight).any(axis=0)
-        confounded = self.graph.bidirected
-        return FittedModel(self.dag, slopes, self.probabilities, confounded, is_linear, noises)
+        rivals: Any = getattr(self.model, "rival_causes_", None)
+        if rivals is not None:
+            position = {name: j for j, name in enumerate(self.model.feature_names_in_)}
+            rivals = [tuple(position[name] for name in each) for each in rivals]
+        return FittedModel(
+            self.dag, slopes, self.probabilities, self.graph.bidirected, is_linear, noises, rivals
+        )
 
 
 def read_fit(graph: Graph, model: Any, data: Data) -> Fit:
@@ -116,11 +121,13 @@ def pool(fits: Sequence[Fit]) -> tuple[Fit, int]:
     ranked = sorted(range(len(fits)), key=lambda k: (fits[k].dag != dag).sum())
     typical, names = fits[ranked[0]], fits[0].graph.names
     weights = where_present([fit.weights for fit in fits])
-    forms, curves = None if typical.forms is None else np.full(dag.shape, "", object), {}
+    forms = None if typical.forms is None else np.full(dag.shape, "", object)
+    curves: dict[tuple[str, str], pd.DataFrame] = {}
+    kept = {(names[i], names[j]) for i, j in np.argwhere(dag)}
     for fit in (fits[k] for k in reversed(ranked)):
         if forms is not None and fit.forms is not None:
             forms[dag & fit.dag] = fit.forms[dag & fit.dag]
-        curves |= fit.curves
+        curves |= {pair: curve for pair, curve in fit.curves.items() if pair in kept}
     undirected = (mean([fit.graph.undirected for fit in fits]) > 0.5) & (dag | dag.T)
     pooled = replace(
         typical,

@@ -22,7 +22,7 @@ def impute(data: Data, groups: np.ndarray, rng: np.random.Generator) -> Data:
     values, gaps, discrete = data.values.copy(), data.gaps, discrete_columns(data)
     levels = group_means(values, groups)
     levels = np.where(np.isnan(levels), np.nanmean(values, axis=0), levels)
-    borrows = data.has_levels | np.isin(data.names, discrete)
+    borrows = data.has_levels | [name in discrete for name in data.names]
     levels[:, borrows] = 0.0
     values -= levels
     gappy = np.flatnonzero(gaps.any(axis=0))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from marcedes import Knowledge
 from marcedes._errors import InputError, quoted
-from marcedes._toolkit import MIN_ROWS, Data
+from marcedes._toolkit import MIN_ROWS, Data, standardise
 from marcedes_experiments._reading.options import check_size
 from marcedes_experiments._reading.table import Table
 
@@ -51,6 +51,16 @@ def with_lags(data: Data, runs: np.ndarray, lags: int) -> tuple[Data, np.ndarray
         raise InputError(f"--lags needs the names {quoted(sorted(taken))}. Rename those columns.")
     values = np.hstack([data.values[rows - lag] for lag in steps])
     return Data(values, names, data.kinds * len(steps), data.levels * len(steps)), rows
+
+
+def follows_from_its_past(lagged: Data, lags: int) -> np.ndarray:
+    """Marks the variables, such as a clock, that their earlier values determine."""
+    p, marks = len(lagged.names) // (lags + 1), []
+    for j in range(p):
+        own = lagged.values[~np.isnan(lagged.values[:, j::p]).any(axis=1), j::p]
+        has_room = len(own) > lags + MIN_ROWS
+        marks.append(has_room and np.linalg.matrix_rank(standardise(own)[0], 1e-6) <= lags)
+    return np.array(marks)
 
 
 def past_comes_first(

@@ -51,7 +51,7 @@ class Learner:
         if knowledge is None:
             return self.settings
         if not self.facts.takes_categories:  # it gets an array, so names become positions
-            knowledge = renamed(knowledge, {name: j for j, name in enumerate(data.names)})
+            knowledge = _renamed(knowledge, {name: j for j, name in enumerate(data.names)})
         return {**self.settings, "knowledge": knowledge}
 
     def _failure(self, error: Exception) -> InputError:
@@ -61,7 +61,7 @@ class Learner:
         )
 
 
-def renamed(knowledge: Knowledge, names: Mapping[Any, Any]) -> Knowledge:
+def _renamed(knowledge: Knowledge, names: Mapping[Any, Any]) -> Knowledge:
     def swap(part: Any) -> Any:
         return [*map(swap, part)] if isinstance(part, tuple) else names.get(part, part)
 

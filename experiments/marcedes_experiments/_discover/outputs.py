@@ -16,8 +16,8 @@ from marcedes_experiments._pages import render_page
 from marcedes_experiments._plotting import house_style, render
 from marcedes_experiments._text import to_csv
 
-_FIRST_FILES = ("edges.csv", "matrix.csv", "effects.csv", "result.json")
-_FIRST_FILES += tuple(f"graph.{kind}" for kind in ("graphml", "dot", "png", "pdf", "html"))
+_FIRST_FILES = ["edges.csv", "matrix.csv", "effects.csv", "result.json"]
+_FIRST_FILES += [f"graph.{kind}" for kind in ("graphml", "dot", "png", "pdf", "html")]
 _FREQUENCIES, _DAGITTY = "frequencies.csv", "graph.dagitty"
 _MOST_PAGE_ROWS = 3000
 _MOST_PIXELS = 5000  # along the picture's longer side
@@ -44,7 +44,7 @@ def write_outputs(result: Record, folder: Path) -> None:
         vector = render(figure, "pdf")
         residuals = render(draw_residuals(result), "png", 110)
         curves = draw_curves(result)
-        page = _page(result, picture, residuals, curves and render(curves, "png", 110))
+        page = _page(result, picture, residuals, render(curves, "png", 110) if curves else None)
     contents: dict[str, str | bytes] = {
         "edges.csv": to_csv(result.edges),
         "matrix.csv": _matrix(result.weights),

@@ -8,9 +8,9 @@ import pandas as pd
 from marcedes._diagnostics.findings import Symptom
 from marcedes._diagnostics.rows import Label, group_means
 from marcedes._errors import InputError, quoted
-from marcedes._toolkit import MIN_ROWS, Data
+from marcedes._toolkit import MIN_ROWS, Data, check_data
 from marcedes_experiments._discover.imputation import impute
-from marcedes_experiments._discover.lags import time_order, with_lags
+from marcedes_experiments._discover.lags import follows_from_its_past, time_order, with_lags
 from marcedes_experiments._reading.table import Table
 
 _IMPUTATIONS = 5
@@ -38,15 +38,24 @@ class Sample:
 
 
 def build_sample(table: Table, lags: int, seed: int) -> Sample:
-    """Adds what it did to the table's notices."""
-    variables, groups = Data.from_table(table.frame), np.zeros(len(table.frame), int)
+    """Adds what it did to the table's notices, and takes from its frame what it leaves out."""
+    variables = Data.from_table(table.frame)
+    groups: np.ndarray = np.zeros(len(table.frame), int)
     if table.group is not None:
         groups = pd.factorize(table.labels[table.group])[0]
-        variables = _varying_within(variables, groups, table)
+        deviations = np.abs(variables.values - group_means(variables.values, groups))
+        sizes = np.nanmax(np.abs(variables.values), axis=0)
+        is_fixed = np.nanmax(deviations, axis=0) <= 1e-12 * sizes
+        variables = _without(
+            variables, is_fixed, f"constant within {table.group!r}", "--within", table
+        )
     rows, dates = time_order(table, groups) if lags else (np.argsort(groups, kind="stable"), None)
     data, symptoms = variables.take_rows(rows), []
     if lags:
-        data, kept = with_lags(data, _runs(table, rows, groups, dates), lags)
+        runs = _runs(table, rows, groups, dates)
+        is_a_clock = follows_from_its_past(with_lags(data, runs, lags)[0], lags)
+        variables = _without(variables, is_a_clock, "fixed by their own past", "--lags", table)
+        data, kept = with_lags(variables.take_rows(rows), runs, lags)
         rows = rows[kept]
         table.notices.append(
             f"Rows are taken as equal steps in time, in the order of "
@@ -69,6 +78,8 @@ def build_sample(table: Table, lags: int, seed: int) -> Sample:
         )
         draws = [replace(d, values=_contrasts(d.values, groups)[later]) for d in draws]
         rows, guessed, groups = rows[later], guessed[later], groups[later]
+    if lags or table.group is not None:  # a method that gets an array could not name the fault
+        check_data(draws[0], categories=True)
     return Sample(variables, draws, guessed, groups, _labels(table, rows), lags, symptoms)
 
 
@@ -86,18 +97,17 @@ def _runs(table: Table, rows: np.ndarray, groups: np.ndarray, dates: str | None)
     return np.r_[0, (~same_group | (has_dropped_rows & (steps > usual))).cumsum()]
 
 
-def _varying_within(data: Data, groups: np.ndarray, table: Table) -> Data:
-    deviations = np.abs(data.values - group_means(data.values, groups))
-    is_fixed = np.nanmax(deviations, axis=0) <= 1e-12 * np.nanmax(np.abs(data.values), axis=0)
-    if (~is_fixed).sum() < 2:
+def _without(data: Data, marked: np.ndarray, reason: str, flag: str, table: Table) -> Data:
+    names = [data.names[j] for j in np.flatnonzero(marked)]
+    if (~marked).sum() < 2:
         raise InputError(
-            f"Fewer than 2 columns vary within the groups of {table.group!r}. Give --within a "
-            "column whose values repeat, or drop it."
+            f"Fewer than 2 columns remain without those that are {reason}: {quoted(names)}. "
+            f"Correct {flag}, or drop it."
         )
-    if is_fixed.any():
-        fixed = quoted(data.names[j] for j in np.flatnonzero(is_fixed))
-        table.notices.append(f"Left out as constant within {table.group!r}: {fixed}.")
-    return data.take_columns(np.flatnonzero(~is_fixed))
+    if names:
+        table.notices.append(f"Left out as {reason}: {quoted(names)}.")
+        table.frame = table.frame.drop(columns=names)  # so that knowledge of them is skipped
+    return data.take_columns(np.flatnonzero(~marked))
 
 
 def _later_rows(groups: np.ndarray, name: str) -> np.ndarray:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from marcedes import Graph, score_graph
-from marcedes._toolkit import Constraints, edges_in_causal_order
+from marcedes._toolkit import Constraints, changed, edges_in_causal_order
 from marcedes_experiments._discover.analysis import Analysis
 from marcedes_experiments._discover.bootstrap import Stability
 from marcedes_experiments._discover.effects import effects_of
@@ -76,7 +76,16 @@ def labelled(matrix: np.ndarray, sample: Sample) -> pd.DataFrame:
     return pd.DataFrame(matrix, index=pd.Index(names, name="cause"), columns=names)
 
 
-def score_table(graph: Graph, truth: Graph) -> pd.DataFrame:
+def score_table(fit: Fit, sample: Sample, truth: Graph) -> pd.DataFrame:
+    """Lagged edges count only if the truth has some."""
+    is_present = np.arange(len(sample.names)) < sample.p
+    graph = changed(
+        fit.graph,
+        directed=fit.graph.directed & is_present,
+        bidirected=fit.graph.bidirected & is_present,
+    )
+    if not truth.directed[sample.p :].any():
+        graph, truth = (each.subgraph(sample.names[: sample.p]) for each in (graph, truth))
     nothing = np.zeros(truth.directed.shape)
     empty = Graph(nothing, names=truth.names, weights=nothing)
     scores = [score_graph(each, truth) for each in (graph, empty)]
