@@ -5,6 +5,7 @@ of opposite sign, or neither. And a search that always takes the better one is t
 """
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -37,11 +38,12 @@ def settle_rivals(
 ) -> Settled:
     """Keep one of each set of rivals, and share the edge's probability among them."""
     graph = _Graph(scoring, standard, Settled(edges.copy(), probabilities.copy(), []), penalty)
-    has_twin = graph.twins.any(axis=1)
+    has_twin, left_out = graph.twins.any(axis=1), (probabilities * ~edges).sum(axis=0)
     for child in range(len(edges)):
         stop_if_interrupted()
         graph.drop_redundant(child)
-        graph.add_missing(child)
+        if left_out[child] > 0.5:
+            graph.add_missing(child)
         for parent in graph.parents(child):
             if has_twin[parent] and scoring.rules[child, parent] == FREE:
                 graph.share_among_rivals(child, parent)
@@ -56,7 +58,6 @@ class _Graph:
         self.edges, self.probabilities, self.penalty = *settled[:2], penalty
         self.solved = new_least_squares(len(standard), len(standard))
         self.twins = (np.abs(scoring.correlation) > _ALIKE) & ~np.eye(len(standard), dtype=bool)
-        self._find_candidates()
 
     def parents(self, child: int) -> list[int]:
         return list(self.edges[:, child].nonzero()[0].tolist())
@@ -84,7 +85,7 @@ class _Graph:
     def add_missing(self, child: int) -> None:
         """Add a plainly needed parent whose rivals left it less than half the probability."""
         chances = self.probabilities[:, child] * self.candidates[child]
-        if chances.sum() > 0.5 and len(parents := self.parents(child)) < self.scoring.most_parents:
+        if len(parents := self.parents(child)) < self.scoring.most_parents:
             gains = self._gains(child, parents) * (chances > 0)
             close = gains > gains.max() - 2 * _CLOSE
             if gains.max() > _CLEAR * self.penalty and chances[close].sum() > 0.5:
@@ -116,14 +117,15 @@ class _Graph:
 
     def _set(self, parent: int, child: int, is_edge: bool) -> None:
         self.edges[parent, child] = is_edge
-        self._find_candidates()
+        vars(self).pop("candidates", None)
 
-    def _find_candidates(self) -> None:
+    @cached_property
+    def candidates(self) -> np.ndarray:
         """For each child, the variables that could become its parents without a cycle."""
         below = self.edges.copy()
         for v in topological_order(self.edges)[::-1]:
             below[v] |= below[self.edges[v]].any(axis=0)
-        self.candidates = (self.scoring.rules == FREE) & ~below & ~self.edges.T
+        return np.asarray((self.scoring.rules == FREE) & ~below & ~self.edges.T)
 
     def _gains(self, child: int, parents: list[int]) -> np.ndarray:
         """What each variable earns as a parent, beside these, under least squares."""

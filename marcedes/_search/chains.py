@@ -1,6 +1,6 @@
 """The two phases of the search: anneal to a good graph, then sample the graphs around it.
 
-In each, half of the chains go first, and the rest run only if those disagree.
+In each, half of the chains make a short run first, which is enough if they agree.
 """
 
 from dataclasses import dataclass
@@ -16,8 +16,10 @@ from marcedes._search.starts import connected_start, random_start
 _HOT, _WARM = 1.5, 0.5  # first temperatures, in penalties. A long path melts when hot.
 # Noise shapes are judged on at most this many rows. Slopes and variances use every row.
 _ROWS_FOR_ANNEALING, _ROWS_FOR_SAMPLING = 1000, 20_000
-_SCOUTING_SHARE, _SETTLING_SHARE, _SAMPLING_SHARE = 0.27, 0.1, 0.4  # of the annealing's sweeps
+# As shares of the annealing's sweeps. A sampling run settles first, and then records.
+_SCOUTING_SHARE, _SHORT_SAMPLING, _FULL_SAMPLING = 0.27, (0.07, 0.2), (0.2, 0.5)
 _AGREEMENT = 0.05  # the share of their edges in which two chains may differ
+_TIE = 2.0  # in log-likelihood
 _DISSENT = 0.2  # the weight of the stuck chains, where no chain confirms the best
 
 
@@ -55,16 +57,25 @@ class Chains:
         score = self._with_rows(score, _ROWS_FOR_SAMPLING)
         starts = sorted(starts, key=lambda start: start.score)
         leading = [start for start in starts if start.score <= starts[0].score + _lag(score)]
-        starts = leading if len(leading) > 1 else starts
-        settling = _cooling(_WARM * penalty, self._some_sweeps(_SETTLING_SHARE)).clip(1)
-        temperatures = np.append(settling, np.ones(self._some_sweeps(_SAMPLING_SHARE)))
-        chains: list[list[Sample]] = []
-        for group in self._groups():
-            own = {i: starts[i % len(starts)] for i in group}
-            chains += [c[len(settling) :] for c in self._run(score, penalty, own, temperatures)]
-            if all(_agree(chains[0], chain) for chain in chains[1:]):
-                break
-        return _pool(chains, _lag(score))
+        is_easy = len(leading) == len(starts) == self._quorum
+        if is_easy:  # they differ in few edges, so their scores say which is right
+            starts = [start for start in starts if start.score <= starts[0].score + _TIE]
+        elif len(leading) > 1:
+            starts = leading
+
+        def draw(chains: range, settling: int, count: int) -> list[list[Sample]]:
+            cooling = _cooling(_WARM * penalty, settling).clip(1)
+            own = {i: starts[i % len(starts)] for i in chains}
+            runs = self._run(score, penalty, own, np.append(cooling, np.ones(count)))
+            return [run[settling:] for run in runs]
+
+        # Where the annealing needed every chain, a short run would not do either.
+        if is_easy:
+            first, *others = draw(self._groups()[0], *map(self._some_sweeps, _SHORT_SAMPLING))
+            if all(_agree(first, other) for other in others):
+                return [sample for chain in (first, *others) for sample in chain]
+        everyone = range(len(self.streams))
+        return _pool(draw(everyone, *map(self._some_sweeps, _FULL_SAMPLING)), _lag(score))
 
     @property
     def _quorum(self) -> int:

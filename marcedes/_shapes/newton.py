@@ -11,7 +11,7 @@ import numpy as np
 
 from marcedes._numerics.compile import careful_kernel, larger
 from marcedes._shapes.densities import LOG_NORMALISERS, loss_terms
-from marcedes._shapes.names import N_FITTED_SHAPES
+from marcedes._shapes.names import FLAT, GAUSSIAN, LAPLACE, N_FITTED_SHAPES, UNIFORM
 
 _MAX_STEPS = 40
 
@@ -72,11 +72,27 @@ def _evaluate(fit: Regression, size: int, shape: int, theta: np.ndarray) -> floa
         weight = theta[a]
         for i in range(n):
             z[i] += weight * design[a, i]
-    total = 0.0
-    for i in range(n):
-        loss, fit.slope[i], fit.curvature[i] = loss_terms(shape, z[i])
-        total += loss
+    # With the shape a constant, the loop vectorises. The others call exp or log, which does not.
+    if shape == LAPLACE:
+        total = _sum_losses(fit, LAPLACE)
+    elif shape == GAUSSIAN:
+        total = _sum_losses(fit, GAUSSIAN)
+    elif shape == FLAT:
+        total = _sum_losses(fit, FLAT)
+    elif shape == UNIFORM:
+        total = _sum_losses(fit, UNIFORM)
+    else:
+        total = _sum_losses(fit, shape)
     return total + n * (LOG_NORMALISERS[shape] - math.log(abs(theta[0])))  # type: ignore[no-any-return]
+
+
+@careful_kernel
+def _sum_losses(fit: Regression, shape: int) -> float:
+    total = 0.0
+    for i in range(len(fit.noise)):
+        loss, fit.slope[i], fit.curvature[i] = loss_terms(shape, fit.noise[i])
+        total += loss
+    return total
 
 
 @careful_kernel

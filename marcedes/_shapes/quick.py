@@ -133,7 +133,7 @@ def shape_losses(r: np.ndarray, scratch: np.ndarray, resolution: float, out: np.
         z8 = z4 * z4
         m1, m3, m4, m10, m16 = m1 + abs(z), m3 + z * z2, m4 + z4, m10 + z8 * z2, m16 + z8 * z8
     for i in range(n):
-        low, high = smaller(r[i], low), larger(r[i], high)
+        low, high = (r[i] if r[i] < low else low), (r[i] if r[i] > high else high)  # vectorises
     size, skew, kurtosis = larger(m1 / n, 1e-6), m3 / n, m4 / n
     side = math.log(n) / (2 * n)  # the price of choosing a side, or a second mode
     for shape in range(N_SHAPES):
