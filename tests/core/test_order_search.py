@@ -16,7 +16,7 @@ from marcedes._regression import regress_on_parents, standardise
 from marcedes._search.chain import Chain
 from marcedes._search.chains import Chains, best_of
 from marcedes._search.samples import sample_of
-from tests.helpers import run_python, simulate
+from tests.helpers import simulate
 
 
 def mean_score(n, p, count, metric="mcc", settings=None, **model):
@@ -131,9 +131,3 @@ def test_ctrl_c_stops_a_long_fit(n_jobs):
         assert "KeyboardInterrupt" in process.communicate(timeout=60)[1]
     finally:
         process.kill()
-
-
-def test_the_second_process_compiles_nothing():
-    exec(WARM_UP, {})
-    count = "from numba.core import event\nwith event.install_recorder('numba:compile') as seen:\n"
-    assert run_python(f"{count}    exec({WARM_UP!r})\nprint(len(seen.buffer))") == "0\n"

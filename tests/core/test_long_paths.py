@@ -1,0 +1,87 @@
+"""Chains, trees and near-duplicates, where a search is most easily sure of a wrong arrow."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from marcedes import InputError, Knowledge, OrderSearch, score_graph
+from marcedes._knowledge import resolve_knowledge
+from marcedes._order_search.scoring import build_scoring, with_penalty
+from marcedes._regression import standardise
+from marcedes._search.chain import Chain
+from marcedes._search.chains import _pool
+from marcedes._search.samples import edge_shares, sample_of
+from tests.helpers import simulate
+
+
+def faint_link(seed, noise=1e-3):
+    """x0 -> x1 -> x2 -> x3, where x1 is nearly x0."""
+    return (np.random.default_rng(seed).laplace(size=(500, 4)) * [1, noise, 1, 1]).cumsum(axis=1)
+
+
+@pytest.mark.parametrize("graph", ["chain", "tree"])
+@pytest.mark.parametrize("p", [20, 40])
+def test_chains_and_trees_are_found_and_sure_arrows_are_right(graph, p):
+    scores, sure = [], []
+    for seed in range(8):
+        try:
+            X, truth = simulate(200, p, seed, graph=graph)
+        except InputError:  # floating point lost a noise
+            continue
+        model = OrderSearch(random_state=seed).fit(X)
+        scores.append(score_graph(model.weights_, truth)["mcc"])
+        sure += list(truth[model.edge_probabilities_ > 0.95] != 0)
+    assert np.mean(scores) > 0.95 and np.mean(sure) > 0.95 and len(sure) > 5 * p
+
+
+@pytest.mark.parametrize("root", [7, 19])
+def test_one_move_turns_a_whole_path_round(root):
+    X = np.random.default_rng(0).uniform(size=(500, 20)).cumsum(axis=1)
+    standard = np.ascontiguousarray(standardise(X)[0].T)
+    scoring = with_penalty(build_scoring(standard, resolve_knowledge(None, range(20))), 10)
+    wrong = nx.to_numpy_array(nx.bfs_tree(nx.path_graph(20), root), range(20)) != 0
+    chain = Chain(scoring, sample_of(wrong), 50, np.random.default_rng(0))
+    np.testing.assert_array_equal(chain.start.edges(), wrong)
+    np.testing.assert_array_equal(chain.sweep([0.05])[0].edges(), np.eye(20, k=1))
+
+
+@pytest.mark.parametrize("rule", [{"require": [(10, 9)]}, {"forbid": [(9, 10)]}])
+def test_turning_a_path_round_obeys_the_knowledge(rule):
+    X = np.random.default_rng(0).uniform(size=(300, 20)).cumsum(axis=1)
+    chances = OrderSearch(knowledge=Knowledge(**rule), random_state=0).fit(X).edge_probabilities_
+    assert chances[9, 10] == 0 and chances[10, 9] > 0.5
+
+
+def test_a_best_chain_that_no_other_confirms_is_not_sure():
+    forward = np.eye(3, k=1, dtype=bool)
+    best = [sample_of(forward)._replace(score=0.0)] * 5
+    stuck = [sample_of(forward.T)._replace(score=100.0)] * 5
+    assert 0.5 < edge_shares(_pool([best, stuck, stuck, stuck], 10))[0, 1] < 0.9
+    assert edge_shares(_pool([best, best, stuck, stuck], 10))[0, 1] == 1
+
+
+def test_a_gaussian_chain_has_no_sure_arrow_in_its_middle():
+    X = np.random.default_rng(0).normal(size=(200, 30)).cumsum(axis=1)
+    chances = OrderSearch(random_state=0).fit(X).edge_probabilities_
+    assert chances[14, 15] + chances[15, 14] > 0.95 > max(chances[14, 15], chances[15, 14])
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("others", [0, 12], ids=["summed", "sampled"])
+def test_one_of_two_rival_causes_is_kept_and_both_are_named(seed, others):
+    X = np.hstack([faint_link(seed), np.random.default_rng(99).laplace(size=(500, others))])
+    model = OrderSearch(random_state=0).fit(X)
+    assert sorted(model.weights_[:2, 2]) == pytest.approx([0, 1], abs=0.15)
+    assert model.edge_probabilities_[:2, 2].max() < 0.95
+    ((cause, effect, rival),) = model.rival_causes_
+    assert effect == "x2" and {cause, rival} == {"x0", "x1"}
+
+
+def test_causes_that_the_data_can_tell_apart_are_no_rivals():
+    model = OrderSearch(random_state=0).fit(faint_link(0, noise=0.5))
+    assert not model.rival_causes_ and model.edge_probabilities_[1, 2] > 0.95
+
+
+def test_a_noise_too_faint_for_floating_point_is_not_called_a_duplicate():
+    with pytest.raises(InputError, match=r"floating point.*own noise"):
+        OrderSearch().fit(faint_link(0, noise=1e-9))
