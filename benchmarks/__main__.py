@@ -9,6 +9,7 @@ NAMES = {
     "marcedes": "estimators",
     "order_search": "estimators",
     "scaling": "estimators",
+    "first_fit": "release",
     "engine": "engine",
     "startup": "discovery",
     "warnings": "discovery",
@@ -17,6 +18,7 @@ NAMES = {
     "rows": "discovery",
     "gaps": "discovery",
     "calibration": "accuracy",
+    "trees": "accuracy",
     "shortcuts": "accuracy",
 }
 

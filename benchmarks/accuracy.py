@@ -1,13 +1,13 @@
-"""Whether edge probabilities are calibrated, and whether the speed-ups cost accuracy."""
+"""Whether probabilities are calibrated, long paths are found, and speed-ups cost accuracy."""
 
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 from scipy.stats import sem
 
 from benchmarks.common import Rows, simulate
-from marcedes import Marcedes, OrderSearch, score_graph
+from marcedes import InputError, Marcedes, OrderSearch, score_graph
 from marcedes_baselines import Golem
 
 _BINS = (0, 0.05, 0.3, 0.5, 0.7, 0.95, 1.001)
@@ -27,6 +27,24 @@ def measure_calibration() -> Rows:
         said, was = np.concatenate(chances), np.concatenate(real)
         bins = [(low <= said) & (said < high) for low, high in pairwise(_BINS)]
         yield [f"{n}, {p}", *(f"{said[b].mean():.3f} → {was[b].mean():.3f}" for b in bins)]
+
+
+def measure_trees() -> Rows:
+    yield ["Graph", "p", "Data sets", "Refused", "MCC", "Arrows above 0.95", "Right"]
+    count = 100
+    for graph, p in product(("chain", "tree"), (20, 40, 50, 100)):
+        scores, sure = [], []
+        for replicate in range(count):
+            try:
+                X, truth = simulate(200, p, replicate, graph=graph)
+            except InputError:  # along a long path, floating point can lose a noise
+                continue
+            model = OrderSearch(random_state=replicate).fit(X)
+            scores.append(score_graph(model.weights_, truth)["mcc"])
+            sure += list(truth[model.edge_probabilities_ > 0.95] != 0)
+        sizes = map(str, (p, count, count - len(scores)))
+        mcc = f"{np.mean(scores):.3f} ± {sem(scores):.3f}"
+        yield [f"`{graph}`", *sizes, mcc, f"{len(sure):,}", f"{np.mean(sure):.1%}"]
 
 
 def measure_shortcuts() -> Rows:

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 from functools import cache
 
 import numpy as np
@@ -36,6 +37,19 @@ def _lingam_seconds(n: int, p: int) -> float:
 def _search_seconds(n: int, p: int) -> float:
     OrderSearch().fit(simulate(50, 20)[0])
     return seconds(OrderSearch(random_state=0).fit, simulate(n, p)[0], repeats=3)
+
+
+def _race(peer: FLOP, count: int) -> tuple[float, float]:
+    """Mean CPU times. The two take turns, so that a busy spell slows both."""
+    times = np.empty((count + 1, 2))
+    for replicate in range(count + 1):
+        X = simulate(200, 100, replicate)[0]
+        for column, model in enumerate((peer, OrderSearch(random_state=replicate))):
+            started = time.process_time()
+            model.fit(X)
+            times[replicate, column] = time.process_time() - started
+    theirs, ours = times[1:].mean(axis=0)  # the first fit loads the code
+    return theirs, ours
 
 
 def _peak_megabytes(n: int, p: int) -> float:
@@ -76,8 +90,9 @@ def measure_order_search() -> Rows:
     for n, p in ((200, 50), (200, 100), (10_000, 20)):
         case = f"DirectLiNGAM / OrderSearch, n={n:,}, p={p}"
         yield ratio_row(case, _lingam_seconds(n, p), _search_seconds(n, p))
-    flop = seconds(FLOP(restarts=20).fit, simulate(200, 100)[0], repeats=3)
-    yield ratio_row("FLOP / OrderSearch, n=200, p=100", flop, _search_seconds(200, 100))
+    for restarts, count in ((0, 30), (20, 5)):
+        case = f"FLOP with {restarts} restarts / OrderSearch, n=200, p=100, {count} data sets"
+        yield ratio_row(case, *_race(FLOP(restarts=restarts), count))
     (X, truth), model = simulate(500, 1000), OrderSearch(random_state=0)
     case = "OrderSearch at n=500, p=1,000 / DirectLiNGAM at n=200, p=100"
     yield ratio_row(case, seconds(model.fit, X), _lingam_seconds(200, 100))
