@@ -10,6 +10,8 @@ NAMES = {
     "order_search": "estimators",
     "scaling": "estimators",
     "first_fit": "release",
+    "direct_lingam": "peers",
+    "classes": "peers",
     "engine": "engine",
     "startup": "discovery",
     "warnings": "discovery",

@@ -138,6 +138,15 @@ def test_a_method_whose_library_is_missing_is_listed_and_refused(cli, monkeypatc
     assert_refused(cli("study", "methods=[otlingam]"), "pip install otlingam")
 
 
+def test_a_studys_file_runs_without_the_optional_peers_and_says_so(cli, monkeypatch):
+    monkeypatch.setattr(
+        "marcedes_experiments._study.plugins.package_version", lambda name: name != "otlingam"
+    )
+    outcome = cli("study", "study=misspecified", "replicates=1", "--dry-run")
+    assert outcome.status == 0 and "pip install otlingam" in outcome.err
+    assert "direct_lingam" in outcome.out and "otlingam" not in outcome.out
+
+
 def test_a_methods_file_holds_only_what_differs_from_its_defaults():
     methods = compose_configs([])[0]["method"]
     for name in methods:

@@ -7,7 +7,7 @@ reference: marcedes
 # marcedes itself has the paper's start: DirectLiNGAM where p < n, and PC elsewhere.
 methods:
   [marcedes, start_alone, global_lambda, no_cv, no_dag_penalty, fixed_threshold, start_empty,
-   start_pc, start_order_search]
+   start_pc, start_order_search, restart_moments, relative_tol]
 method:
   start_alone: {_target_: marcedes.Marcedes, max_iter: 0, threshold: 0, global_penalty: 0}
   global_lambda: {_target_: marcedes.Marcedes, global_penalty: [0, 0.05, 0.1, 0.25, 0.5, 0.75, 1]}
@@ -17,3 +17,5 @@ method:
   start_empty: {_target_: marcedes.Marcedes, init: empty}
   start_pc: {_target_: marcedes.Marcedes, init: pc}
   start_order_search: {_target_: marcedes.Marcedes, init: order_search}
+  restart_moments: {_target_: marcedes.Marcedes, restart_moments: true}
+  relative_tol: {_target_: marcedes.Marcedes, relative_tol: true}

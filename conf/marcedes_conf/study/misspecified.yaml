@@ -6,7 +6,11 @@ n: 500
 p: 10
 replicates: 30
 reference: order_search
-methods: [order_search, flop, direct_lingam, pc, empty]
+methods:
+  [order_search, flexible_search, hidden_cause_search, marcedes, direct_lingam, otlingam, dagma,
+   notears, pc, flop, boss, grasp, mixed_boss, cam, score, resit, fci, gfci, rcd, empty]
+# One fit of RESIT costs as much as all the other methods together, twice over.
+max_replicates: {resit: 3, rcd: 10}
 weight_range: [0.5, 1.5]
 iscm: true
 scenarios:
@@ -20,5 +24,5 @@ scenarios:
   binary: {binary: 0.333}
   rounded: {rounded: 5}
   blurred: {blurred: 0.35}
-  hidden_pairs: {hidden_pairs: 0.333}
-  hidden_factor: {hidden_factors: 2, p: [10, 30]}
+  hidden_pairs: {hidden_pairs: 0.333, max_replicates: {rcd: 30}}
+  hidden_factor: {hidden_factors: 2, p: [10, 30], max_replicates: {resit: 0, rcd: 3}}

@@ -4,5 +4,6 @@ n: [50, 200]
 p: [10, 20, 50, 100]
 replicates: 30
 methods:
-  [marcedes, pc, golem, ica_lingam, direct_lingam, tl, golem_ev, order_search, order_search_ev, flop]
+  [marcedes, pc, golem, ica_lingam, direct_lingam, tl, golem_nv, golem_ev, order_search,
+   order_search_ev, flexible_search, flop]
 reference: marcedes

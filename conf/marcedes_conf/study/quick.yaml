@@ -1,5 +1,5 @@
 # @package _global_
-# A small real study of every method.
+# A small real study of the methods for linear data.
 n: [50, 200]
 p: [6, 10]
 replicates: 2

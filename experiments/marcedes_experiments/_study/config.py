@@ -47,6 +47,7 @@ _METHOD_HELP = "method holds each method's settings. To choose methods: methods=
 class Sweep(NamedTuple):
     configs: list[dict[str, Any]]  # one for each variant
     unswept: Mapping[str, Any]  # the `method` node as it would be with no sweep of its settings
+    names_methods: bool  # otherwise they are those of the study's file
 
 
 def compose_configs(
@@ -72,7 +73,7 @@ def compose_sweep(
             with suppress(InputError, HydraException, OmegaConfBaseException):
                 fixed = [axis.choices[0] for axis in axes if not axis.swept_method]
                 unswept = composer.compose(fixed)["method"]
-    return Sweep(configs, unswept)
+    return Sweep(configs, unswept, "methods" in given)
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from marcedes._errors import InputError, suggestion
 from marcedes._toolkit import facts_of, setting_parameters, version_of
 from marcedes_experiments._study.by_value import name_of, pack, target_of
 from marcedes_experiments._study.commands import Command
+from marcedes_experiments._study.dependencies import package_version
 from marcedes_experiments._study.sources import import_target, is_built_in, read_sources
 from marcedes_experiments._study.versions import own_version, read_declared_files
 
@@ -75,6 +76,16 @@ def resolve_method(name: str, methods: Mapping[str, Any], *, check: bool = True)
             names_setting = str(error).startswith(("_target_", *plugin.defaults))
             raise InputError(f"{key}{'.' if names_setting else ': '}{error}") from error
     return _with_version(key, method, plugin)
+
+
+def absent_libraries(name: str, methods: Mapping[str, Any]) -> list[str]:
+    """Those that a built-in method needs, and that are not installed."""
+    node = methods.get(name)
+    if not (isinstance(node, Mapping) and is_built_in(str(node.get("_target_")))):
+        return []
+    plugin = resolve_method(name, methods, check=False)
+    needed = facts_of(plugin.load(), plugin.settings).uses_libraries
+    return [library for library in needed if not package_version(library)]
 
 
 def resolve_code(

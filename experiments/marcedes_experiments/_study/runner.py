@@ -67,6 +67,8 @@ def load_finished(
         finished[run.key] = Finished(key, summary_of(record))
     for notice in dict.fromkeys(text for draw in study.draws for text in draw.scenario.notices):
         observer.note(notice)
+    for warning in study.warnings:
+        observer.warn(warning)
     if changes:
         observer.note(
             f"Runs are made again, since they used {quoted(sorted(changes))}, now changed."
