@@ -1,4 +1,4 @@
-"""Learn linear causal graphs from non-Gaussian data.
+"""Learn causal graphs from non-Gaussian data.
 
 One orientation holds everywhere: `W[i, j]` is the effect of variable i on variable j.
 """
