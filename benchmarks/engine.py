@@ -51,6 +51,6 @@ def measure_engine() -> Rows:
 
         joined = _fresh(folder, "study=paper", "base=paper", "methods=[var_sortnregress]", "jobs=2")
         case = "Adding `var_sortnregress` to the published paper table / redrawing that report"
-        report = [sys.executable, "-m", "marcedes_experiments", "report", folder]
+        report = [sys.executable, "-m", "marcedes_experiments", "report", str(folder)]
         redrawn = seconds(lambda: subprocess.run(report, check=True, capture_output=True))
         yield ratio_row(case, joined, redrawn)

@@ -116,7 +116,7 @@ class Results(Views):
         files = OwnFiles(folder, "export")
         files.check(["runs.csv"])
         while batch := list(islice(waiting, _DATA_SETS_AT_ONCE)):
-            contents = {}
+            contents: dict[str, str] = {}
             for draw, key in batch:
                 try:
                     tables = _tables(_redraw(draw, Store(self.folder).load(key) or Record()))

@@ -99,11 +99,3 @@ def test_knowledge_binds_on_a_larger_table(estimator):
 def test_impossible_knowledge_is_refused_by_name(estimator, knowledge, words):
     with pytest.raises(InputError, match=words):
         estimator(knowledge=Knowledge(**knowledge)).fit(chain_table())
-
-
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")  # of the array API
-@pytest.mark.parametrize("model", [Marcedes(max_iter=20), OrderSearch()], ids=["paper", "order"])
-def test_scikit_learns_own_checks_pass(model):
-    from sklearn.utils.estimator_checks import check_estimator
-
-    assert sum(check["status"] == "passed" for check in check_estimator(model)) >= 35

@@ -44,7 +44,10 @@ def identify(rows: pd.DataFrame, folder: Path, scenarios: Sequence[Scenario]) ->
         sample = group.drop_duplicates("method").to_dict("records")
         found[cell] = next((each for each in candidates if evidence.shows(each, sample)), None)
     cells = zip(rows[_CELL].itertuples(index=False, name=None), rows["replicate"], strict=True)
-    return [found[cell] and Draw(found[cell], cell[-1], replicate) for cell, replicate in cells]
+    return [
+        Draw(match, cell[-1], replicate) if (match := found[cell]) else None
+        for cell, replicate in cells
+    ]
 
 
 class _Evidence:

@@ -100,7 +100,7 @@ def resolve_code(
     return _with_version(key, function, plugin)
 
 
-def with_defaults(name: str, methods: Mapping[str, Any]) -> dict[str, Any]:
+def with_defaults(name: str, methods: Mapping[str, Any]) -> Any:
     """A method's node as a reader needs it: with the defaults from its signature too."""
     node = methods[name]
     if not isinstance(node, Mapping) or "_target_" not in node:

@@ -6,6 +6,7 @@ from contextlib import closing
 
 from marcedes._errors import quoted
 from marcedes._toolkit import facts_of
+from marcedes_experiments._datasets.scenarios import Scenario
 from marcedes_experiments._datasets.sortability import order_notices
 from marcedes_experiments._study.dependencies import Freshness
 from marcedes_experiments._study.design import Run
@@ -105,7 +106,8 @@ def _warn_of_results(
     study: Study, finished: Mapping[str, Finished], store: Store, observer: Observer
 ) -> None:
     cyclic: Counter[str] = Counter()
-    undrawn, drawn = set(), {}
+    undrawn = set()
+    drawn: dict[str, tuple[Scenario, dict[str, str]]] = {}
     for run in study.runs:
         key, record = finished[run.key]
         cyclic[run.method.label] += record.get("cyclic", False)

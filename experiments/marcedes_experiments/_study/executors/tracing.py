@@ -12,7 +12,6 @@ from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from typing import Any
 
-import marcedes_experiments
 from marcedes._toolkit import version_of
 from marcedes_experiments._study.dependencies import Dependencies, file_hash, package_version
 from marcedes_experiments._study.executors.workspace import Workplace
@@ -28,7 +27,8 @@ _NOT_THE_USERS = tuple(
             for top in _PREFIXES
             for part in ("bin", "lib", "lib64", "share")
         ),
-        *(package.__path__[0] for package in (*PACKAGES, marcedes_experiments)),
+        *(package.__path__[0] for package in PACKAGES),
+        str(Path(__file__).parents[2]),  # marcedes_experiments
     )
 )
 _CACHES = (".pyc", ".nbi", ".nbc")
