@@ -15,6 +15,10 @@ from marcedes._search.chains import Chains
 from marcedes._search.samples import most_probable_dag
 from marcedes._validation import check_flag, check_number, check_seed, check_table, make_rng
 
+# Now and then two chains fall into one trap. With few columns that spoils much of the graph,
+# and the other chains cost little.
+_FEW_COLUMNS = 64
+
 
 class OrderSearch(GraphEstimator):
     """Search over causal orders, learning each variable's noise shape and the sparsity.
@@ -30,7 +34,8 @@ class OrderSearch(GraphEstimator):
     penalty : float, optional
         The log-likelihood that an edge must earn. By default it is learnt from the data.
     n_chains : int, default 4
-        The most chains to run. Half of them, and at least two, are enough if they agree.
+        The most chains to run. With over 64 columns, half of them, and at least two, are
+        enough if they agree.
     n_sweeps : int, default 30
         The length of a chain's annealing. A sweep moves every variable once. Runs about a
         third as long come first, and are enough if they agree.
@@ -126,7 +131,7 @@ class OrderSearch(GraphEstimator):
             constraints = Constraints(*(mask[np.ix_(inward, inward)] for mask in masks))
             scoring = build_scoring(standard, constraints)
             streams = make_rng(self.random_state).spawn(self.n_chains)
-            chains = Chains(streams, self.n_sweeps, self.n_jobs)
+            chains = Chains(streams, self.n_sweeps, self.n_jobs, len(names) <= _FEW_COLUMNS)
             units = scale if self.equal_variance else None
             probabilities, penalty, _ = weigh_edges(scoring, standard, chains, self.penalty, units)
             edges = most_probable_dag(probabilities, constraints.required)

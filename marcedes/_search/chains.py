@@ -19,7 +19,7 @@ _ROWS_FOR_ANNEALING, _ROWS_FOR_SAMPLING = 1000, 20_000
 # As shares of the annealing's sweeps. A sampling run settles first, and then records.
 _SCOUTING_SHARE, _SHORT_SAMPLING, _FULL_SAMPLING = 0.27, (0.07, 0.2), (0.2, 0.5)
 _AGREEMENT = 0.05  # the share of their edges in which two chains may differ
-_TIE = 2.0  # in log-likelihood
+_TIE, _ROUNDING = 2.0, 0.01  # in log-likelihood
 _DISSENT = 0.2  # the weight of the stuck chains, where no chain confirms the best
 
 
@@ -30,6 +30,7 @@ class Chains:
     streams: list[np.random.Generator]
     sweeps: int
     n_jobs: int | None
+    run_all: bool = False  # even if the first half agree
 
     def anneal(
         self, score: Score, penalty: float, starts: list[Sample] | None = None
@@ -37,11 +38,15 @@ class Chains:
         """The best graph of each chain that ran. Short runs come first, and may be enough."""
         score = self._with_rows(score, _ROWS_FOR_ANNEALING)
         # A cold sweep first records what the start is worth.
-        scouting = np.append(COLD, _cooling(_WARM * penalty, self._some_sweeps(_SCOUTING_SHARE)))
+        warm, hot = (
+            np.append(COLD, _cooling(heat * penalty, self._some_sweeps(_SCOUTING_SHARE)))
+            for heat in (_WARM, _HOT)
+        )
         ends: list[Sample] = []
         for group in self._groups():
             own = {i: starts[i % len(starts)] if starts else self._start(score, i) for i in group}
-            ends += map(best_of, self._run(score, penalty, own, scouting))
+            # A random start has no path to melt, and heat frees it from traps.
+            ends += map(best_of, self._run(score, penalty, own, warm, warm if starts else hot))
             leader = best_of(ends)
             if sum(_agree([leader], [end]) for end in ends) >= self._quorum:
                 return ends
@@ -55,9 +60,9 @@ class Chains:
         If only one does, the search may have missed better graphs still, so the others count too.
         """
         score = self._with_rows(score, _ROWS_FOR_SAMPLING)
-        starts = sorted(starts, key=lambda start: start.score)
+        starts = _best_first(starts)
         leading = [start for start in starts if start.score <= starts[0].score + _lag(score)]
-        is_easy = len(leading) == len(starts) == self._quorum
+        is_easy = len(leading) == len(starts) == len(self._groups()[0])
         if is_easy:  # they differ in few edges, so their scores say which is right
             starts = [start for start in starts if start.score <= starts[0].score + _TIE]
         elif len(leading) > 1:
@@ -83,7 +88,8 @@ class Chains:
 
     def _groups(self) -> list[range]:
         everyone = range(len(self.streams))
-        return [group for group in (everyone[: self._quorum], everyone[self._quorum :]) if group]
+        first = len(everyone) if self.run_all else self._quorum
+        return [group for group in (everyone[:first], everyone[first:]) if group]
 
     def _some_sweeps(self, share: float) -> int:
         return max(1, round(self.sweeps * share))
@@ -98,19 +104,29 @@ class Chains:
         return score.on_rows(np.sort(self.streams[0].choice(score.n, most, replace=False)))
 
     def _run(
-        self, score: Score, penalty: float, starts: dict[int, Sample], temperatures: np.ndarray
+        self, score: Score, penalty: float, starts: dict[int, Sample], *schedules: np.ndarray
     ) -> list[list[Sample]]:
+        """The chains take the schedules of temperatures in turn."""
         # A walk that has lost this much almost never recovers. Losses grow with the rows.
         give_up = 8 * penalty + 0.05 * score.judged_rows
-        return map_on_threads(
-            lambda i: Chain(score, starts[i], give_up, self.streams[i]).sweep(temperatures),
-            list(starts),
-            self.n_jobs,
-        )
+
+        def run(i: int) -> list[Sample]:
+            chain = Chain(score, starts[i], give_up, self.streams[i])
+            return chain.sweep(schedules[i % len(schedules)])
+
+        return map_on_threads(run, list(starts), self.n_jobs)
 
 
 def best_of(samples: list[Sample]) -> Sample:
-    return min(samples, key=lambda sample: sample.score)
+    """Of scores that differ only by rounding, the first wins, so that units cannot matter."""
+    least = min(sample.score for sample in samples)
+    return next(sample for sample in samples if not sample.score > least + _ROUNDING)
+
+
+def _best_first(samples: list[Sample]) -> list[Sample]:
+    scores = np.array([sample.score for sample in samples])
+    beaten_by = (scores[:, None] > scores + _ROUNDING).sum(axis=1)
+    return [samples[i] for i in np.argsort(beaten_by, kind="stable")]
 
 
 def _agree(some: list[Sample], others: list[Sample]) -> bool:

@@ -11,6 +11,8 @@ from marcedes._regression import standardise
 from marcedes._search.chain import Chain
 from marcedes._search.chains import _pool
 from marcedes._search.samples import edge_shares, sample_of
+from marcedes_experiments._datasets.simulated import Simulation
+from marcedes_experiments._datasets.simulation.model import build_model
 from tests.helpers import simulate
 
 
@@ -58,6 +60,14 @@ def test_a_best_chain_that_no_other_confirms_is_not_sure():
     stuck = [sample_of(forward.T)._replace(score=100.0)] * 5
     assert 0.5 < edge_shares(_pool([best, stuck, stuck, stuck], 10))[0, 1] < 0.9
     assert edge_shares(_pool([best, best, stuck, stuck], 10))[0, 1] == 1
+
+
+@pytest.mark.parametrize("seed", [0, 1, 22])
+def test_a_trap_that_catches_most_cool_chains_is_escaped(seed):
+    rng = np.random.default_rng([100, 200, 20, 22])
+    drawn = Simulation(build_model({"noise": "exponential"})).draw(200, 20, rng)
+    weights = OrderSearch(random_state=seed).fit(drawn.data.values).weights_
+    assert score_graph(weights, drawn.truth.to_matrix())["mcc"] > 0.9
 
 
 def test_a_gaussian_chain_has_no_sure_arrow_in_its_middle():

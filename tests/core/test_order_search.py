@@ -77,14 +77,18 @@ def test_independent_columns_get_few_edges(n):
     assert mean_score(n, 20, 10, "shd", k=0) <= 2
 
 
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("p", [6, 20])
-def test_units_shifts_and_column_order_change_nothing(p):
-    X, rng = simulate(60, p)[0], np.random.default_rng(0)
+def test_units_shifts_and_column_order_change_nothing(p, seed):
+    X, rng = simulate(60, p, seed)[0], np.random.default_rng(seed)
     units, order = 10 ** rng.uniform(-6, 6, p) * rng.choice([-1, 1], p), rng.permutation(p)
-    plain = OrderSearch(random_state=0).fit(X).weights_
-    changed = OrderSearch(random_state=0).fit(((X + 100) * units)[:, order]).weights_
-    expected = (plain * units / units[:, None])[np.ix_(order, order)]
-    np.testing.assert_allclose(changed, expected, rtol=1e-3)
+    plain = OrderSearch(random_state=0).fit(X)
+    changed = OrderSearch(random_state=0).fit(((X + 100) * units)[:, order])
+    block = np.ix_(order, order)
+    chances = plain.edge_probabilities_[block]
+    np.testing.assert_allclose(changed.edge_probabilities_, chances, atol=0.005)
+    expected = (plain.weights_ * units / units[:, None])[block]
+    np.testing.assert_allclose(changed.weights_, expected, rtol=1e-3)
 
 
 @pytest.mark.parametrize("noise", ["uniform", "exponential", "cauchy"])
