@@ -63,7 +63,8 @@ class AdditiveModels:
         """Each term's smoothness comes from Fellner and Schall's iteration."""
         columns = np.flatnonzero(np.isin(self.owner, parents))
         term = np.unique(self.owner[columns], return_inverse=True)[1]
-        roughness, smoothing = self.roughness[columns], np.full(len(parents), 0.1)
+        roughness = self.roughness[columns]
+        smoothing: np.ndarray = np.full(len(parents), 0.1)
         for _ in range(_SMOOTHING_STEPS):
             penalty = smoothing[term] * roughness + 1e-9
             slopes, inverse, squares = self._solve(child, columns, penalty)
