@@ -2,20 +2,24 @@
 
 The model is x = x W + f L + noise. Each round fills in the factors, searches for arrows among
 what they leave, and fits W and L to the marginal likelihood. It starts with the most factors
-allowed, and gives up one whenever the data does as well without it.
+allowed, and gives up one whenever the data does as well without it. New starts then
+lead out of the usual local optima.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import betaln
 
 from marcedes._dag import total_effects
 
-_ROUNDS, _EM_STEPS, _TOLERANCE = 8, 40, 0.1
+_ESCAPES, _ROUNDS, _EM_STEPS, _TOLERANCE = 4, 8, 40, 0.1
 _CLEAR_LEAD = 10.0  # in log-likelihood, beyond the price of its loadings, for each factor
 _LEAST_VARIANCE = 1e-10
+
+ArrowFinder = Callable[[np.ndarray], np.ndarray]
 
 
 class FactorModel(NamedTuple):
@@ -52,30 +56,63 @@ class FactorSearch:
         self.most = min(most, (p - 1) // 6, self.n // 10)
         self.draws = rng.standard_normal((self.most, self.n))
 
-    def run(
-        self, plain: np.ndarray, find_arrows: Callable[[np.ndarray], np.ndarray]
-    ) -> FactorModel:
+    def run(self, plain: np.ndarray, find_arrows: ArrowFinder) -> FactorModel:
         """The best model, which has the `plain` arrows and no factor unless factors clearly win."""
-        best = self.fit(plain, np.zeros((0, len(plain))))
+        without = self.fit(plain, np.zeros((0, len(plain))))
         if not self.most:
-            return best
+            return without
         self._whiten_draws()
-        values, vectors = np.linalg.eigh(self.correlation)
-        start = (vectors[:, -self.most :] * np.sqrt(values[-self.most :].clip(0) * 0.8)).T
-        # Signs that follow the data, so that flipping a column changes no draw.
-        start *= np.sign(((start @ self.standard) ** 3).sum(axis=1) + 1e-300)[:, None]
-        model = self.fit(np.zeros_like(plain), start)
+        start = self._factor_analysis(np.zeros_like(plain), self.most)
+        best = self._settle(start, without.score, find_arrows, may_drop=True)
+        if not len(best.loadings):
+            return without
+        for _ in range(_ESCAPES):
+            ends = (self._settle(start, best.score, find_arrows) for start in self._escapes(best))
+            if (better := next((end for end in ends if end.score < best.score - 1), None)) is None:
+                break
+            best = better
+        return min(without, best, key=lambda m: m.score)
+
+    def _settle(
+        self, model: FactorModel, bar: float, find_arrows: ArrowFinder, *, may_drop: bool = False
+    ) -> FactorModel:
+        """Alternate arrows and loadings while the score may yet get below the bar."""
+        best = model
         for left in range(_ROUNDS - 1, -1, -1):
-            last = model
-            model = self._with_fewer(self.fit(find_arrows(self.remove(model)[0]), model.loadings))
+            last, model = model, self.fit(find_arrows(self.remove(model)[0]), model.loadings)
+            if may_drop:
+                model = self._with_fewer(model)
+            if not len(model.loadings):
+                return best if best.score < min(bar, model.score) else model
             best = min(best, model, key=lambda m: m.score)
             progress = last.score - model.score
-            is_stuck = progress < 1 or model.score - best.score > left * progress
-            if not len(model.loadings) or (is_stuck and len(model.loadings) == len(last.loadings)):
-                if len(model.loadings) or len(best.loadings):
-                    break
-                return self.fit(plain, model.loadings)
+            is_stuck = progress < 1 or model.score - bar > left * progress
+            if is_stuck and len(model.loadings) == len(last.loadings):
+                break
         return best
+
+    def _factor_analysis(self, arrows: np.ndarray, count: int) -> FactorModel:
+        """Start from the principal components of what these arrows leave."""
+        weights, variances = _regression(arrows)(self.correlation)
+        unmix = (np.eye(len(arrows)) - weights) / np.sqrt(variances)
+        values, vectors = np.linalg.eigh(unmix.T @ self.correlation @ unmix)
+        start = (vectors[:, -count:] * np.sqrt(values[-count:].clip(0) * 0.8)).T
+        # Signs that follow the data, so that flipping a column changes no draw.
+        start *= np.sign(((start @ unmix.T @ self.standard) ** 3).sum(axis=1) + 1e-300)[:, None]
+        return self.fit(arrows, start * np.sqrt(variances))
+
+    def _escapes(self, model: FactorModel) -> Iterator[FactorModel]:
+        """New starts, out of the traps in which factors and arrows do each other's work."""
+        count = len(model.loadings)
+        if count > 1:  # a spare factor may stand for one column's noise
+            yield self._without_weakest(model)
+        for side in (np.asarray, np.transpose):  # a hub's arrows may make up for wrong loadings
+            arrows = model.arrows.copy()
+            side(arrows)[side(arrows).sum(axis=1).argmax()] = False
+            yield self.fit(arrows, model.loadings)
+        if count < self.most and model.arrows.any():  # weak arrows may stand for one more factor
+            sizes = np.abs(model.weights)
+            yield self._factor_analysis(sizes > np.median(sizes[model.arrows]), count + 1)
 
     def remove(self, model: FactorModel) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Regress a draw of the factors out of the columns.
@@ -112,6 +149,10 @@ class FactorSearch:
                 break
         parameters = arrows.sum() + k * p - k * (k - 1) / 2
         price = parameters * math.log(self.n) / 2 + k * _CLEAR_LEAD
+        # Arrows also pay for being chosen, or a few dozen would pass for a factor. A hub with
+        # arrows to all has chosen nothing, and so meets a factor on equal terms.
+        children = arrows.sum(axis=1)
+        price -= (math.log(p) + betaln(p - children, children + 1)).sum()  # log binomials
         return model._replace(score=self._loss(model) + price)
 
     def _loss(self, model: FactorModel) -> float:
@@ -126,8 +167,7 @@ class FactorSearch:
         """Drop the weakest factor, or one that is just a column in disguise, while that helps."""
         while len(model.loadings):
             scaled = model.loadings / np.sqrt(model.variances)
-            rotation = np.linalg.eigh(scaled @ scaled.T)[1]  # the weakest first
-            rivals = [self.fit(model.arrows, rotation[:, 1:].T @ model.loadings)]
+            rivals = [self._without_weakest(model)]
             hub = int((scaled**2).sum(axis=0).argmax())
             if scaled[:, hub] @ scaled[:, hub] > 4:
                 arrows = model.arrows.copy()
@@ -139,6 +179,10 @@ class FactorSearch:
                 break
             model = rival
         return model
+
+    def _without_weakest(self, model: FactorModel) -> FactorModel:
+        rotation = np.linalg.eigh(model.loadings / model.variances @ model.loadings.T)[1]
+        return self.fit(model.arrows, rotation[:, 1:].T @ model.loadings)
 
     def _whiten_draws(self) -> None:
         """Give the draws their exact moments, so that the search sees expected cross-products."""

@@ -65,7 +65,9 @@ class PairSearch:
         )
         children = tuple(sum(1 << int(c) for c in np.flatnonzero(row)) for row in arrows)
         fit = sum(map(districts.score, own))
-        self.start = MixedGraph(own, parents, children, frozenset(), fit, fit + self._prior(parents, 0))
+        self.start = MixedGraph(
+            own, parents, children, frozenset(), fit, fit + self._prior(parents, 0)
+        )
 
     def pairs_at(self, graph: MixedGraph, variables: Iterable[int]) -> list[Pair]:
         """The edges at these variables, and the pairs whose noises are correlated."""

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from marcedes._hidden_causes.districts import Districts
-from marcedes._hidden_causes.factors import FactorSearch, principal_axes
 from marcedes._hidden_causes.effects import direct_effects
+from marcedes._hidden_causes.factors import FactorSearch, principal_axes
 from marcedes._hidden_causes.verdict import Verdict, weigh_pairs
 from marcedes._knowledge import Constraints
 from marcedes._order_search.estimator import OrderSearch
 from marcedes._order_search.linear_score import Scoring
 from marcedes._order_search.posterior import weigh_edges
+from marcedes._order_search.rivals import settle_rivals
 from marcedes._order_search.scoring import build_scoring, with_penalty
 from marcedes._order_search.sparsity import default_penalty
 from marcedes._search.chains import Chains, best_of
@@ -58,10 +59,10 @@ def find_hidden_causes(standard: np.ndarray, setting: Setting) -> Findings:
     if len(model.loadings):
         standard, scale, effects = factors.remove(model)
         dag = _order_search(standard, setting)
-    # Shuffled, or ties in a sorted table would be ranked in step with another column.
     # Hidden causes leave many weak correlations, from which OrderSearch learns too low a price.
     # This one is the extended BIC's.
     penalty = max(dag.penalty, np.log(n) / 2 + np.log(p))
+    # Shuffled, or ties in a sorted table would be ranked in step with another column.
     scoring = with_penalty(dag.scoring, penalty).on_rows(rng.permutation(n)[:_JUDGED_ROWS])
     verdict = weigh_pairs(
         Districts(scoring, penalty),
@@ -89,6 +90,7 @@ def _order_search(standard: np.ndarray, setting: Setting) -> _Dag:
     chains = Chains(setting.rng.spawn(usual.n_chains), usual.n_sweeps, setting.n_jobs)
     chances, penalty, _ = weigh_edges(scoring, standard, chains)
     arrows = most_probable_dag(chances, setting.constraints.required)
+    arrows, chances, _ = settle_rivals(scoring, standard, arrows, chances, penalty)
     return _Dag(scoring, arrows, chances, float(penalty))
 
 
