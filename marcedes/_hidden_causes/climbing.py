@@ -34,28 +34,31 @@ def climb(search: PairSearch, graph: MixedGraph, around: Iterable[int]) -> Mixed
         around = _changed(top, graph)
 
 
-def kick(search: PairSearch, graph: MixedGraph) -> tuple[MixedGraph, list[MixedGraph]]:
-    """Climb again from the best few neighbours. Returns the best end, and the others."""
-    ends = []
-    for pair, rival in sorted(_neighbours(search, graph), key=lambda item: item[1].score)[:_KICKS]:
+def kick(search: PairSearch, start: MixedGraph) -> tuple[MixedGraph, np.ndarray]:
+    """Climb again from the best few neighbours. Returns the best end, and its chances."""
+    graph, ends, near = start, [], _neighbours(search, start)
+    for pair, rival in sorted(near, key=lambda item: item[1].score)[: _KICKS if start.links else 0]:
         if kicked := search.move(graph, pair, rival.state(*pair)):
             end = _ascend(search, kicked, _changed(graph, kicked), fixed=pair)
             if end.score < graph.score - _LEAST_GAIN:
                 end = climb(search, end, _changed(graph, end))
             graph, end = sorted((graph, end), key=lambda g: g.score)
             ends.append(end)
-    return graph, ends
+    near = near if graph is start else _neighbours(search, graph)
+    return graph, _chances(search, graph, [*ends, *(rival for _, rival in near)])
 
 
-def chances_around(
-    search: PairSearch, graph: MixedGraph, others: Iterable[MixedGraph] = ()
-) -> np.ndarray:
+def chances_around(search: PairSearch, graph: MixedGraph) -> np.ndarray:
+    return _chances(search, graph, [rival for _, rival in _neighbours(search, graph)])
+
+
+def _chances(search: PairSearch, graph: MixedGraph, rivals: list[MixedGraph]) -> np.ndarray:
     """The probabilities of the arrows, and of the links.
 
     Each state of a pair weighs as much as the best graph that was seen to have it.
     """
     gaps: dict[Pair, np.ndarray] = defaultdict(lambda: np.full(len(STATES), np.inf))
-    for rival in (*others, *(rival for _, rival in _neighbours(search, graph))):
+    for rival in rivals:
         if all(search.may_share[link] for link in rival.links):
             differ = np.argwhere(rival.parents != graph.parents).tolist()
             for pair in {(min(edge), max(edge)) for edge in differ} | (rival.links ^ graph.links):

@@ -64,7 +64,8 @@ class FactorSearch:
         self._whiten_draws()
         start = self._factor_analysis(np.zeros_like(plain), self.most)
         best = self._settle(start, without.score, find_arrows, may_drop=True)
-        if not len(best.loadings):
+        half_a_factor = len(plain) * math.log(self.n) / 4  # of the price of its loadings
+        if not len(best.loadings) or best.score > without.score + half_a_factor:
             return without
         for _ in range(_ESCAPES):
             ends = (self._settle(start, best.score, find_arrows) for start in self._escapes(best))
@@ -135,17 +136,13 @@ class FactorSearch:
         regress = _regression(arrows)
         weights, variances = regress(correlation)
         variances = np.maximum(variances - (loadings**2).sum(axis=0), 0.3 * variances)
-        model, loss = FactorModel(arrows, weights, loadings, variances, math.inf), math.inf
-        for _ in range(_EM_STEPS if k else 0):
-            mean, covariance = model.posterior()
-            cross = mean.T @ correlation
-            # Rescaling the factors to the identity in each step speeds EM up.
-            total = np.linalg.solve(np.linalg.cholesky(cross @ mean + covariance), cross)
-            total *= self.may_load
+        model = FactorModel(arrows, weights, loadings, variances, math.inf)
+        loss, total = self._expect(model)
+        for step in range(_EM_STEPS if k else 0):
             weights, variances = regress(correlation - total.T @ total)
             model = FactorModel(arrows, weights, total - total @ weights, variances, math.inf)
-            last, loss = loss, self._loss(model)
-            if last - loss < _TOLERANCE:
+            last, (loss, total) = loss, self._expect(model)
+            if step and last - loss < _TOLERANCE:
                 break
         parameters = arrows.sum() + k * p - k * (k - 1) / 2
         price = parameters * math.log(self.n) / 2 + k * _CLEAR_LEAD
@@ -153,15 +150,24 @@ class FactorSearch:
         # arrows to all has chosen nothing, and so meets a factor on equal terms.
         children = arrows.sum(axis=1)
         price -= (math.log(p) + betaln(p - children, children + 1)).sum()  # log binomials
-        return model._replace(score=self._loss(model) + price)
+        return model._replace(score=loss + price)
 
-    def _loss(self, model: FactorModel) -> float:
-        mean, covariance = model.posterior()
-        unmix = np.eye(len(mean)) - model.weights
-        squares = np.einsum("ij,ij->j", unmix, self.correlation @ unmix) / model.variances
-        explained = np.trace(np.linalg.solve(covariance, mean.T @ self.correlation @ mean))
-        volume = np.log(model.variances).sum() - np.linalg.slogdet(covariance)[1]
-        return float(self.n * (volume + squares.sum() - explained) / 2)
+    def _expect(self, model: FactorModel) -> tuple[float, np.ndarray]:
+        """The negative log-likelihood, and the expected covariances of factors and columns."""
+        scaled = model.loadings / model.variances
+        precision = np.eye(len(scaled)) + scaled @ model.loadings.T
+        unmix = np.eye(len(model.weights)) - model.weights
+        with_columns = unmix.T @ self.correlation
+        covariance = np.linalg.inv(precision)
+        gain = covariance @ scaled
+        cross = gain @ with_columns
+        of_means = cross @ unmix @ gain.T
+        squares = (with_columns * unmix.T).sum(axis=1) / model.variances
+        volume = np.log(model.variances).sum() + np.linalg.slogdet(precision)[1]
+        loss = self.n * (volume + squares.sum() - np.vdot(precision, of_means)) / 2
+        # Rescaling the factors to the identity in each step speeds EM up.
+        total = np.linalg.solve(np.linalg.cholesky(of_means + covariance), cross)
+        return float(loss), total * self.may_load
 
     def _with_fewer(self, model: FactorModel) -> FactorModel:
         """Drop the weakest factor, or one that is just a column in disguise, while that helps."""

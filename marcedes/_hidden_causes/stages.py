@@ -55,15 +55,18 @@ def find_hidden_causes(standard: np.ndarray, setting: Setting) -> Findings:
         standard, setting.constraints.allowed, setting.may_load, setting.max_factors, rng
     )
     model = factors.run(dag.arrows, lambda columns: _quick_arrows(columns, setting))
-    effects, scale = np.zeros((0, p)), np.ones(p)
+    effects, scale, rows = np.zeros((0, p)), np.ones(p), _JUDGED_ROWS
     if len(model.loadings):
         standard, scale, effects = factors.remove(model)
         dag = _order_search(standard, setting)
+        # Estimated factors leak about k / p of each noise into the others. Enough rows would
+        # show that dependence, and it would pass for a shared cause.
+        rows = int(np.clip(5 * (p / len(effects)) ** 2, _JUDGED_ROWS // 4, _JUDGED_ROWS))
     # Hidden causes leave many weak correlations, from which OrderSearch learns too low a price.
     # This one is the extended BIC's.
     penalty = max(dag.penalty, np.log(n) / 2 + np.log(p))
     # Shuffled, or ties in a sorted table would be ranked in step with another column.
-    scoring = with_penalty(dag.scoring, penalty).on_rows(rng.permutation(n)[:_JUDGED_ROWS])
+    scoring = with_penalty(dag.scoring, penalty).on_rows(rng.permutation(n)[:rows])
     verdict = weigh_pairs(
         Districts(scoring, penalty),
         setting.may_share,

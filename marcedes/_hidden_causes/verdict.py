@@ -37,8 +37,8 @@ def weigh_pairs(
     climbs = _climb_until_agreed(districts, may_share, plain, another_dag)
     search, graph = climbs[0]
     if len(climbs) == 1:
-        graph, others = kick(search, graph) if graph.links else (graph, [])
-        (arrows, links), chances = graph.edges(), chances_around(search, graph, others)
+        graph, chances = kick(search, graph)
+        arrows, links = graph.edges()
     else:
         chances = np.mean([chances_around(*end) for end in climbs], axis=0)
         arrows, links = _consensus(districts, *chances)
