@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from marcedes._data import Data
-from marcedes._diagnostics.columns import check_skew
+from marcedes._diagnostics.columns import check_skew, discrete_columns
 from marcedes._diagnostics.directions import check_gaussian, normality_p_values, unsettled_edges
 from marcedes._diagnostics.findings import Symptom
-from marcedes._diagnostics.residuals import check_residuals
+from marcedes._diagnostics.residuals import check_faint_departures, check_residuals
 from marcedes._diagnostics.rivals import Rivalry, check_rivals, find_rivals
 from marcedes._knowledge import Constraints
 from marcedes._regression import standardise
@@ -29,6 +29,7 @@ class FittedModel(NamedTuple):
     is_linear: np.ndarray  # for each variable, whether its slopes are its whole model
     noises: np.ndarray | None  # the model's own residuals, if the slopes do not give them
     rivals: list[Rivalry] | None  # if the model looks for them itself
+    departures: dict[int, tuple[str, ...]]  # how each variable's model is not the linear one
 
 
 class Assessment(NamedTuple):
@@ -80,6 +81,11 @@ def assess(
     seen = np.where(guessed, np.nan, values - values.mean(axis=0))
     tolerance = 0.0 if noises is None else _TOLERANCE_OF_APPROXIMATIONS
     misfits, p_value = check_residuals(seen, residuals, dag, model.confounded, names, tolerance)
+    linear_residuals = residuals_of(model._replace(noises=None), values, guessed)
+    if model.departures and not misfits:
+        is_continuous = ~data.has_levels & ~np.isin(names, discrete_columns(data))
+        edges = dag & np.outer(is_continuous, is_continuous)
+        misfits += check_faint_departures(seen, linear_residuals, edges, model.departures, names)
     misfitted = {name for misfit in misfits for name in misfit.variables}
     symptoms = [*symptoms, *misfits, *check_skew(data, misfitted, not model.is_linear.all())]
     suspect = np.isin(names, [name for symptom in symptoms for name in symptom.variables])
@@ -91,7 +97,6 @@ def assess(
         rivals = list(find_rivals(data.values, dag, constraints))
     for cause, effect, _ in rivals:
         doubtful[cause, effect] = True
-    linear_residuals = residuals_of(model._replace(noises=None), values, guessed)
     # A curve shows an arrow's direction as non-Gaussian noise does.
     normality = normality_p_values(linear_residuals) * model.is_linear
     known = constraints.required | ~constraints.allowed.T

@@ -16,6 +16,7 @@ _FEW_VALUES = 15
 _FALSE_ALARMS = 0.005  # for all the columns of a table together
 _TAIL, _MOST_WILD = 30, 3
 _MISSING_CODE = re.compile(r"-9{2,}(\.9+)?|9{3,}(\.9+)?")
+_SURVEY_CODES = (7, 8, 9, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999)
 
 
 def check_size(rows: int, names: list[str]) -> Iterator[Symptom]:
@@ -48,10 +49,12 @@ def check_continuous(data: Data) -> Iterator[Symptom]:
         )
 
 
-def check_outliers(data: Data, place: Callable[[int], str]) -> Iterator[Symptom]:
+def check_outliers(data: Data, place: Callable[[int], str], skip: set[str]) -> Iterator[Symptom]:
     """`place` names a row."""
     for name, column, rows in _observed(data):
-        if not few_values(column) and len(wild := wild_rows(column, len(data.names))):
+        if name in skip or few_values(column):
+            continue
+        if len(wild := wild_rows(column, len(data.names))):
             value = f"{column[wild[0]]:.12g}"
             more = f" and on {len(wild) - 1} more" if len(wild) > 1 else ""
             yield Symptom(
@@ -61,6 +64,65 @@ def check_outliers(data: Data, place: Callable[[int], str]) -> Iterator[Symptom]
                 "One such value can bend the whole graph.",
                 value,
             )
+
+
+def check_gap_codes(data: Data) -> Iterator[Symptom]:
+    """Values that are not extreme, yet stand for no answer by a common custom."""
+    zeros = [name for name, column, _ in _observed(data) if _has_stray_zeros(column)]
+    if zeros:
+        heaps = [name for name in heaped_on_zero(data) if name not in zeros]
+        yield Symptom(
+            "gap_code",
+            (*zeros, *heaps),
+            f"Some rows hold 0 in {quoted(zeros)}, far below all the other values"
+            + f", and many do in {quoted(heaps)}" * bool(heaps)
+            + ". A 0 that stands for no measurement makes false edges and curves.",
+            ",".join([*zeros, *heaps]) + "=0",
+        )
+    by_code: dict[str, list[str]] = {}
+    for name, column, _ in _observed(data):
+        for code in _survey_codes(column):
+            by_code.setdefault(f"{code:g}", []).append(name)
+    for text, names in by_code.items():
+        fault = f"The value {text} lies apart from the others in {quoted(names)}, as a code does."
+        yield Symptom("gap_code", tuple(names), fault, f"{','.join(names)}={text}")
+
+
+def heaped_on_zero(data: Data) -> list[str]:
+    return [
+        name
+        for name, column, _ in _observed(data)
+        if not few_values(column) and is_heaped(column) and (column == 0).mean() > _HEAP
+    ]
+
+
+def _has_stray_zeros(column: np.ndarray) -> bool:
+    """As among blood pressures. A heap of zeros is not enough, since costs have those."""
+    rest = column[column != 0]
+    if not 0 < len(column) - len(rest) <= _HEAP * len(column) or few_values(rest):
+        return False
+    return bool(rest.min() > max(0.75 * _spread(rest), 3 * np.diff(np.unique(rest)).min()))
+
+
+def _survey_codes(column: np.ndarray) -> np.ndarray:
+    """Such as 7 and 9 beside the answers 1 to 4. A count's tail, unlike a scale, thins out."""
+    values, counts = np.unique(column, return_counts=True)
+    answers = np.flatnonzero(~np.isin(values, _SURVEY_CODES))
+    if len(answers) < 2 or values[0] < 0 or (values % 1).any():
+        return values[:0]
+    top = answers[-1]
+    if top + 1 < len(values) and values[top + 1] < 10:  # a scale may end in 7, 8, 9 themselves
+        top += (np.diff(values[top:]) == 1).cumprod().sum()
+    codes, is_scale = values[top + 1 :], top < _FEW_VALUES
+    if not len(codes) or counts[top + 1 :].sum() > len(column) / 4:
+        return values[:0]
+    is_apart = codes[0] > (1.5 if is_scale else 2) * values[top]
+    ends_abruptly = is_scale and values[top] - values[0] == top and counts[top] > len(column) / 20
+    return codes if is_apart and (ends_abruptly or codes[0] > 4 * values[top]) else values[:0]
+
+
+def _spread(values: np.ndarray) -> float:
+    return float(np.subtract(*np.percentile(values, [75, 25])))
 
 
 def check_skew(data: Data, suspects: set[str], is_flexible: bool) -> Iterator[Symptom]:
@@ -73,6 +135,7 @@ def check_skew(data: Data, suspects: set[str], is_flexible: bool) -> Iterator[Sy
             tuple(skewed),
             f"Positive and very skewed: {quoted(skewed)}. Such variables often act by "
             "multiplication.",
+            ",".join(skewed),
         )
 
 
@@ -119,9 +182,8 @@ def wild_rows(column: np.ndarray, columns: int) -> np.ndarray:
         chance = (1 + gaps[count - 1] / max(rest.sum(), 1e-12)) ** -len(rest)
         if chance < _FALSE_ALARMS / columns / count**3 and gaps[count - 1] / count > np.log(3):
             wild = np.abs(column - centre) >= distances[count - 1]
-    spread = np.subtract(*np.percentile(values, [75, 25]))
     for extreme, neighbour in (values[:2], values[:-3:-1]):
-        is_apart = abs(extreme - neighbour) > 2 * spread or extreme < 0 <= neighbour
+        is_apart = abs(extreme - neighbour) > 2 * _spread(values) or extreme < 0 <= neighbour
         if is_apart and _MISSING_CODE.fullmatch(f"{extreme:.12g}"):
             wild |= column == extreme
     return np.flatnonzero(wild)

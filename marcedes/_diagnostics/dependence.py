@@ -50,6 +50,12 @@ def independence_p_values(
     return result
 
 
+def dependence_sizes(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The summed squared correlations, less what chance gives, for the same arguments."""
+    squares = (np.tensordot(first, second, (2, 2)) ** 2).sum(axis=(1, 3))
+    return np.asarray(squares - _DEGREE**2 / first.shape[2])
+
+
 def _damped(statistic: np.ndarray, n: np.ndarray) -> np.ndarray:
     """In small samples the statistic's far tail is heavier than the chi-squared's."""
     return 2 * n * np.log1p(statistic / (2 * n))

@@ -29,9 +29,13 @@ def unsettled_edges(
     pattern = equivalence_class(dag, fixed=known | ~np.outer(gaussian, gaussian))
     unsettled = pattern & pattern.T
     if probabilities is not None:
-        opposite = probabilities.T
-        unsettled |= opposite > _RIVAL_SHARE * (probabilities + opposite)
+        unsettled |= may_be_reversed(probabilities)
     return unsettled & dag & ~known
+
+
+def may_be_reversed(probabilities: np.ndarray) -> np.ndarray:
+    opposite = probabilities.T
+    return np.asarray(opposite > _RIVAL_SHARE * (probabilities + opposite))
 
 
 def check_gaussian(

@@ -1,13 +1,21 @@
 """In the model, a variable's noise is independent of its causes and of every other noise."""
 
+from collections.abc import Iterator, Mapping
+
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from marcedes._dag import reachable
-from marcedes._diagnostics.dependence import independence_p_values, rank_polynomials
+from marcedes._diagnostics.dependence import (
+    dependence_sizes,
+    independence_p_values,
+    rank_polynomials,
+)
 from marcedes._diagnostics.findings import Symptom, list_briefly, names_at
 
 _FALSE_ALARMS = 0.02  # for each of the two families of tests
+# The most dependence that a hidden cause usually leaves between a cause and a linear residual.
+_FAINT_CURVE, _FAINT_SPREAD = 0.04, 0.2
 
 
 def check_residuals(
@@ -60,6 +68,35 @@ def check_residuals(
             )
         )
     return symptoms, float(min(on_causes.min(), between.min(), 1.0))
+
+
+def check_faint_departures(
+    values: np.ndarray,
+    linear_residuals: np.ndarray,
+    edges: np.ndarray,
+    departures: Mapping[int, tuple[str, ...]],
+    names: list[str],
+) -> Iterator[Symptom]:
+    """A flexible model takes the trace of a hidden cause for a slight curve or uneven spread,
+    and then passes the other tests. `edges` are those between continuous variables."""
+    bent = np.zeros_like(edges)
+    for child, words in departures.items():
+        causes = np.flatnonzero(edges[:, child])
+        if not len(causes) or set(words) <= {"blurred"}:
+            continue
+        noise = rank_polynomials(linear_residuals[:, [child]])
+        sizes = dependence_sizes(rank_polynomials(values[:, causes]), noise)[:, 0]
+        if sizes.max() > (_FAINT_SPREAD if "spread" in words else _FAINT_CURVE):
+            return  # the table is truly not linear, so its slight curves are no surprise
+        bent[causes[sizes.argmax()], child] = True
+    if bent.any():
+        listed = list_briefly([f"{names[i]!r} -> {names[j]!r}" for i, j in np.argwhere(bent)])
+        yield Symptom(
+            "faint_departure",
+            names_at(bent, names),
+            f"The table is linear but for a slight curve or uneven spread in {listed}. A hidden "
+            "common cause leaves the same trace, so these arrows may be false.",
+        )
 
 
 def _worst(p_values: np.ndarray, names: list[str], link: str) -> str:

@@ -1,7 +1,7 @@
 """Whether rows depend on each other: through a label that they share, or on earlier rows."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ _LEAST_CORRELATION = 0.1  # between rows; a weaker one changes no test that matt
 _NEGLIGIBLE_CORRELATION = 0.3  # its square is what inflates a test between two columns
 _LAGS, _ENOUGH_ROWS, _MOST_ROWS = (1, 2, 3), 30, 20_000
 _MOST_KNOTS, _ROWS_FOR_A_KNOT = 100, 20
+_FEWEST_GROUPS, _MOST_CODE_COLUMNS, _TREND_DEGREE = 8, 50, 8
 
 
 class Label(NamedTuple):
@@ -32,15 +33,21 @@ class RowCheck(NamedTuple):
     independent: np.ndarray  # rows far enough apart for tests that presume independence
 
 
-def check_rows(values: np.ndarray, names: list[str], labels: Mapping[str, Label]) -> RowCheck:
+def check_rows(
+    values: np.ndarray, names: list[str], labels: Mapping[str, Label], has_levels: np.ndarray
+) -> RowCheck:
     """`values` may have gaps."""
     independent: np.ndarray = np.arange(len(values))
+    ranks = _centred_ranks(values[:_MOST_ROWS])
+    ties = [
+        (name, label, _related_to(ranks, label.codes[:_MOST_ROWS], label.is_identifier))
+        for name, label in labels.items()
+    ]
+    ties += _unnamed_identifiers(values, ranks, names, has_levels)
     values = values[:_MOST_ROWS]
-    ranks = _centred_ranks(values)
     symptoms, unexplained, is_grouped = [], ranks, False
-    for name, label in labels.items():
+    for name, label, related in ties:
         codes = label.codes[:_MOST_ROWS]
-        related = _related_to(ranks, codes, label.is_identifier)
         if related.sum() < (1 if label.is_identifier else 2):
             continue
         symptoms.append(_label_symptom(name, label, names_at(related, names)))
@@ -102,6 +109,29 @@ def _related_to(ranks: np.ndarray, codes: np.ndarray, is_identifier: bool) -> np
     # Two variables must pass for a common cause, which is rarer by luck than one.
     level = _FALSE_ALARMS / p if is_identifier else _LEVEL_FOR_A_CAUSE / math.sqrt(p / 2)
     return np.asarray(fdtrc(count - 1, n - count, ratio) < level)
+
+
+def _unnamed_identifiers(
+    values: np.ndarray, ranks: np.ndarray, names: list[str], has_levels: np.ndarray
+) -> Iterator[tuple[str, Label, np.ndarray]]:
+    """Variables, such as a school's number, whose values have levels that follow no trend."""
+    is_whole = ~has_levels & (values % 1 == 0).all(axis=0)
+    candidates = np.flatnonzero(is_whole)[:_MOST_CODE_COLUMNS]
+    for j in candidates:
+        _, codes, sizes = np.unique(values[: len(ranks), j], False, True, True)
+        (n, p), count = ranks.shape, len(sizes)
+        if not _FEWEST_GROUPS <= count <= n / 2 or sizes.max() > n / 4:
+            continue
+        means = pd.DataFrame(ranks).groupby(codes).mean().to_numpy()
+        degree, root = min(_TREND_DEGREE, count // 2), np.sqrt(sizes)[:, None]
+        places = 2 * (sizes.cumsum() - sizes / 2) / n - 1
+        trends = np.linalg.qr(root * np.polynomial.legendre.legvander(places, degree))[0]
+        rough = ((root * means - trends @ (trends.T @ (root * means))) ** 2).sum(axis=0)
+        noise, spare = ((ranks - means[codes]) ** 2).sum(axis=0) / (n - count), count - degree - 1
+        chance = fdtrc(spare, n - count, rough / spare / (noise + 1e-12))
+        matters = rough - spare * noise > _LEAST_CORRELATION * (ranks**2).sum(axis=0)
+        related = matters & (chance < _FALSE_ALARMS / p / len(candidates))
+        yield names[j], Label(pd.factorize(values[:, j])[0], True), related
 
 
 def _without_sorting(

@@ -18,7 +18,8 @@ LINEAR = {"method": "order_search", "jobs": 1}
 
 def kinds(values, labels=None):
     values = np.asarray(values, dtype=float)
-    found = check_rows(values, [f"x{j}" for j in range(values.shape[1])], labels or {})
+    names = [f"x{j}" for j in range(values.shape[1])]
+    found = check_rows(values, names, labels or {}, np.zeros(len(names), bool))
     return [symptom.kind for symptom in found.symptoms]
 
 
@@ -187,3 +188,12 @@ def test_imputation_gives_discrete_columns_only_their_own_values():
 def test_refusals(arguments, words):
     with pytest.raises(InputError, match=words):
         discover(chain_table(100), **arguments)
+
+
+def test_a_numeric_group_code_is_known_by_its_rows_and_not_by_its_name():
+    rng = np.random.default_rng(0)
+    school = rng.integers(100, 130, 300)
+    noise = pd.DataFrame(rng.laplace(size=(300, 2)), columns=[*"ab"])
+    grouped = (noise + rng.normal(size=(130, 2))[school]).assign(school=school)
+    assert "--within school" in discover(grouped).warnings[0].message
+    assert not discover(noise.assign(age=school, b=noise.b + 3 * np.sin(school / 5))).warnings

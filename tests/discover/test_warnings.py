@@ -3,10 +3,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from marcedes import InputError
+from marcedes import InputError, Knowledge
+from marcedes._data import Data
+from marcedes._diagnostics.columns import check_gap_codes
 from marcedes._diagnostics.dependence import independence_p_values, rank_polynomials
 from marcedes_experiments import discover
-from tests.helpers import chain_table, pairs, simulate
+from tests.helpers import ROOT, chain_table, pairs, simulate
 
 
 def warning(result, *kinds):
@@ -64,7 +66,8 @@ def test_a_hidden_cause(noise):
     hidden, x, y, *others = getattr(np.random.default_rng(0), noise)(size=(7, 2000))
     table = pd.DataFrame({"x": 1.5 * hidden + x, "y": 1.5 * hidden + y, **dict(enumerate(others))})
     result = discover(table)
-    assert warning(result, "dependent_residuals", "residual_on_cause").variables == ("x", "y")
+    found = warning(result, "dependent_residuals", "residual_on_cause", "faint_departure")
+    assert found.variables == ("x", "y") and "--hidden" in found.message
 
 
 @pytest.mark.parametrize("curve", [np.square, np.exp, lambda a: np.sin(2 * a)])
@@ -132,3 +135,45 @@ def test_independence_p_values_hold_their_level():
     first, second = rng.standard_cauchy((200, 80)), rng.exponential(size=(200, 80)).round()
     p_values = independence_p_values(rank_polynomials(first), rank_polynomials(second))
     assert 0.01 < (p_values < 0.05).mean() < stats.binom.ppf(0.999, 6400, 0.05) / 6400
+
+
+def test_zeros_that_stand_for_gaps_come_with_the_flag_that_cures_them():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(
+        {
+            "pressure": rng.normal(70, 10, 400).round() * (rng.random(400) > 0.04),
+            "insulin": rng.lognormal(4, 0.5, 400) * (rng.random(400) > 0.4),
+            "births": rng.poisson(3, 400),
+        }
+    )
+    found = warning(discover(table), "gap_code")
+    assert "--missing pressure,insulin=0 " in found.message
+    assert not discover(table, missing="pressure,insulin=0", drop_missing=True).warnings
+    alone = discover(table.assign(pressure=rng.normal(size=400)))
+    assert not alone.warnings and "zeros in 'insulin'" in alone.notices[0]
+
+
+@pytest.mark.parametrize(("top", "codes"), [(2, [9]), (4, [7, 9]), (5, [99]), (10, [77, 99])])
+def test_a_surveys_codes_for_no_answer(top, codes):
+    answers = np.random.default_rng(0).integers(1, top + 1, 300)
+    answers[:12] = np.resize(codes, 12)
+    found = check_gap_codes(Data.from_table(pd.DataFrame({"answer": answers})))
+    assert [symptom.subject for symptom in found] == [f"answer={code}" for code in codes]
+
+
+def test_counts_scales_and_ages_hold_no_codes():
+    rng = np.random.default_rng(0)
+    draws = [rng.poisson(mean, (150, 20)) for mean in (0.5, 2, 4, 8, 70)]
+    draws += [rng.geometric(0.5, (150, 20)) - 1, rng.integers(18, 100, (150, 20))]
+    draws += [rng.integers(1, top + 1, (150, 5)) for top in (5, 7, 9, 10)]
+    assert not list(check_gap_codes(Data.from_table(pd.DataFrame(np.hstack(draws)))))
+
+
+def test_an_excluded_category_that_is_a_common_cause():
+    result = discover(ROOT / "tests/fixtures/cases/sex.csv", exclude="sex")
+    assert warning(result, "left_out").variables == ("height", "hemoglobin")
+
+
+def test_a_link_that_knowledge_rules_out_is_blamed_on_it():
+    result = discover(chain_table(), knowledge=Knowledge(unlinked=[["a", "b"]], sinks=["c"]))
+    assert "Your knowledge" in warning(result, "dependent_residuals").message

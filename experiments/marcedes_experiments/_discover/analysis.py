@@ -7,8 +7,10 @@ import numpy as np
 
 from marcedes import Knowledge
 from marcedes._diagnostics.assessment import Assessment, assess, residuals_of
+from marcedes._diagnostics.blur import may_be_blurred
 from marcedes._diagnostics.columns import (
     check_continuous,
+    check_gap_codes,
     check_outliers,
     check_size,
     discrete_columns,
@@ -64,11 +66,14 @@ def analyse(learner: Learner, problem: Problem) -> Analysis:
         is_past = np.arange(len(sample.names)) >= p
         confounded = model.confounded | np.outer(is_past, is_past)
         model = model._replace(confounded=confounded)
-    rows = check_rows(series[:, :p], sample.names[:p], sample.labels)
+    rows = check_rows(series[:, :p], sample.names[:p], sample.labels, data.has_levels[:p])
+    gap_codes = list(check_gap_codes(sample.table))
+    coded = {name for symptom in gap_codes for name in symptom.variables}
     symptoms = [
         *check_size(len(data.values), sample.names),
         *(() if facts.takes_categories else check_continuous(sample.table)),
-        *check_outliers(sample.table, problem.place),
+        *check_outliers(sample.table, problem.place, coded),
+        *gap_codes,
         *sample.symptoms,
         *rows.symptoms,
     ]
@@ -98,13 +103,18 @@ def analyse_as_suits(linear: Learner, problem: Problem) -> Analysis:
         choice=f"Chose {linear.name}: the columns are continuous, and nothing calls for a curve."
     )
     kinds = {symptom.kind for symptom in first.checks.findings}
-    if first.checks.fit_p_value >= _WORTH_A_FLEXIBLE_FIT and "skewed" not in kinds:
+    misfits = first.checks.fit_p_value < _WORTH_A_FLEXIBLE_FIT or "skewed" in kinds
+    is_blurred = may_be_blurred(problem.sample.draws[0].values, first.fit.dag)
+    if not misfits and not is_blurred:
         return first
     flexible = analyse(choose_learner(FLEXIBLE, {}), problem)
-    departures = flexible.fit.model.departures_
-    if not departures:
-        return first
+    departures = flexible.fit.departures
     found = {word for words in departures.values() for word in words}
+    if found == {"blurred"} and is_blurred:
+        choice = f"Chose {FLEXIBLE}: the columns look measured with error, which adds weak edges."
+        return flexible._replace(choice=choice)
+    if not found - {"blurred"}:
+        return first
     what = ", ".join(text for word, text in _DEPARTURES.items() if word in found) or "another law"
     choice = f"Chose {FLEXIBLE}: straight lines do not fit {quoted(departures, most=4)} ({what})."
     return flexible._replace(choice=choice)

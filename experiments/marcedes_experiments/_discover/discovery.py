@@ -9,8 +9,9 @@ from typing import Any
 import pandas as pd
 
 from marcedes import Knowledge
+from marcedes._diagnostics.columns import heaped_on_zero
 from marcedes._diagnostics.findings import Finding
-from marcedes._errors import InputError, suggestion
+from marcedes._errors import InputError, quoted, suggestion
 from marcedes._toolkit import (
     check_flag,
     check_number,
@@ -141,6 +142,7 @@ def discover(
         if (unit := unit_of(sample)) != "rows":
             notices.append(f"The bootstrap resampled whole {unit} of rows.")
     warnings = [Finding("transposed", tuple(names), read.hint)] if read.hint else []
+    warnings += [with_cure(symptom, sample, analysis, constraints.allowed) for symptom in symptoms]
 
     return Discovery(
         method=learner.name,
@@ -150,7 +152,7 @@ def discover(
         effects=tables.effect_table(fit, sample, stability),
         frequencies=None if stability is None else tables.labelled(stability.frequency, sample),
         scores=None if true_graph is None else tables.score_table(fit, sample, true_graph),
-        warnings=warnings + [with_cure(symptom, sample, fit) for symptom in symptoms],
+        warnings=warnings,
         notices=notices,
         choice=choice,
         curves=fit.curves,
@@ -198,6 +200,12 @@ def _method_notices(analysis: Analysis, sample: Sample) -> Iterator[str]:
         )
     if fit.loadings is not None and (count := len(fit.loadings)):
         yield f"Found {count} hidden factor{'s' * (count > 1)}, and took that out of the weights."
+    if fit.forms is not None:
+        warned = {name for symptom in analysis.checks.findings for name in symptom.variables}
+        if heaps := [name for name in heaped_on_zero(sample.table) if name not in warned]:
+            yield f"The many zeros in {quoted(heaps)} count as values. For gaps, see --missing."
+        if any("blurred" in words for words in fit.departures.values()):
+            yield "Error in measuring a cause shrinks its weights, which are not corrected for it."
     data = sample.draws[0]
     for j, (column, levels) in enumerate(zip(sample.table.names, sample.table.levels, strict=True)):
         if len(levels) == 2 and (fit.dag[j].any() or fit.dag[:, j].any()):

@@ -43,6 +43,11 @@ class Fit:
         looked = self.hidden_probabilities is not None
         return getattr(self.model, "loadings_", None) if looked else None
 
+    @property
+    def departures(self) -> Mapping[str, tuple[str, ...]]:
+        """For each variable that a flexible method did not fit as linear, the words for how."""
+        return {} if self.forms is None else getattr(self.model, "departures_", {})
+
     def for_checks(self, data: Data) -> FittedModel:
         is_flexible = self.forms is not None and not getattr(self.model, "linear_", False)
         has_factors = self.loadings is not None and len(self.loadings) > 0
@@ -52,11 +57,13 @@ class Fit:
         slopes = self.weights if is_unshrunken else regress_on_parents(data.values, self.dag)
         is_linear = ~(self.dag & ~self.is_straight).any(axis=0)
         rivals: Any = getattr(self.model, "rival_causes_", None)
+        position = {name: j for j, name in enumerate(getattr(self.model, "feature_names_in_", ()))}
         if rivals is not None:
-            position = {name: j for j, name in enumerate(self.model.feature_names_in_)}
             rivals = [tuple(position[name] for name in each) for each in rivals]
+        departures = {position[name]: words for name, words in self.departures.items()}
+        confounded = self.graph.bidirected
         return FittedModel(
-            self.dag, slopes, self.probabilities, self.graph.bidirected, is_linear, noises, rivals
+            self.dag, slopes, self.probabilities, confounded, is_linear, noises, rivals, departures
         )
 
 

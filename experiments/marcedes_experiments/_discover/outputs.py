@@ -44,7 +44,8 @@ def write_outputs(result: Record, folder: Path) -> None:
         vector = render(figure, "pdf")
         residuals = render(draw_residuals(result), "png", 110)
         curves = draw_curves(result)
-        page = _page(result, picture, residuals, render(curves, "png", 110) if curves else None)
+        curve_plots = render(curves, "png", 110) if curves else None
+    page = _page(result, picture, figure.get_figwidth(), residuals, curve_plots)
     contents: dict[str, str | bytes] = {
         "edges.csv": to_csv(result.edges),
         "matrix.csv": _matrix(result.weights),
@@ -77,7 +78,9 @@ def _written_before_ledgers(folder: Path) -> list[str]:
     return [*_FIRST_FILES, *[_FREQUENCIES] * was_resampled] if is_ours else []
 
 
-def _page(result: Record, picture: bytes, residuals: bytes, curves: bytes | None) -> str:
+def _page(
+    result: Record, picture: bytes, inches: float, residuals: bytes, curves: bytes | None
+) -> str:
     loadings = result.loadings
     if loadings is not None and len(loadings):
         factors = {k: f"factor {k + 1}" for k in loadings.index}
@@ -94,6 +97,7 @@ def _page(result: Record, picture: bytes, residuals: bytes, curves: bytes | None
         loadings=None if loadings is None or loadings.empty else wording.cells(loadings),
         scores=None if result.scores is None else wording.score_cells(result.scores),
         picture=picture,
+        inches=inches,  # a wide graph scrolls, since its labels could not be read if it shrank
         curves=curves,
         residuals=residuals,
     )

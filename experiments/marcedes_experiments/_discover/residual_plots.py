@@ -1,7 +1,6 @@
 """Each variable's residuals: their shape, and whether they depend on its causes."""
 
 import math
-import textwrap
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -24,7 +23,7 @@ def draw_residuals(result: Record) -> Figure:
         residuals = checks.residuals[seen, j]
         colour = "#D55E00" if names[j] in warned else "#0072B2"
         shape.hist(residuals, bins=min(30, 3 + len(residuals) // 8), color=colour)
-        shape.set_title(for_matplotlib(textwrap.fill(names[j], 22, max_lines=2)), loc="left")
+        shape.set_title(for_matplotlib(_shortened(names[j], 24)), loc="left")
         shape.set(xlabel="residual", yticks=[])
         causes = edges[(edges["effect"] == names[j]) & (edges["kind"] != "bidirected")]
         if causes.empty:
@@ -37,9 +36,14 @@ def draw_residuals(result: Record) -> Figure:
             across = checks.rows[seen, result.weights.columns.get_loc(label)]
         points = np.linspace(0, len(seen) - 1, min(len(seen), _MOST_POINTS)).astype(int)
         scatter.plot(across[points], residuals[points], ".", ms=2, alpha=0.4, color=colour)
-        scatter.set(xlabel=f"{for_matplotlib(label[:14])} (centred)", ylabel="residual")
+        scatter.set(xlabel=f"{for_matplotlib(_shortened(label, 14))} (centred)", ylabel="residual")
     for axes in grid[len(shown) :].ravel():
         axes.remove()
     if len(shown) < len(names):
         figure.suptitle(f"{len(shown)} of {len(names)} variables, those with warnings first")
     return figure
+
+
+def _shortened(name: str, most: int) -> str:
+    """Names tend to differ at their ends."""
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"

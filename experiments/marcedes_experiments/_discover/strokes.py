@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Polygon
 
@@ -30,6 +31,7 @@ _MEANINGS: dict[str, dict[str, Any]] = {
 }
 _MARK_LENGTHS = {"head": 0.095, "ring": 0.06, "": 0.0}
 _STEP, _WAVELENGTH, _AMPLITUDE, _RAIL = 0.012, 0.15, 0.02, 0.015  # inches
+_MOST_WAVES = 4
 
 
 class Stroke(NamedTuple):
@@ -76,7 +78,10 @@ def legend_keys(strokes: list[Stroke]) -> dict[str, Stroke]:
 
 
 def draw_stroke(axes: Axes, points: np.ndarray, stroke: Stroke) -> None:
-    """Along points that run from left to right, and are level at both ends."""
+    """Along points that run from left to right, and are level at both ends.
+
+    A wave takes only the stretch before the head, or long edges would be hard to follow.
+    """
     along = np.append(0, np.hypot(*np.diff(points, axis=0).T).cumsum())
     start, end = _MARK_LENGTHS[stroke.marks[0]], along[-1] - _MARK_LENGTHS[stroke.marks[1]]
     at = np.array([start, *along[(along > start) & (along < end)], end])
@@ -85,13 +90,17 @@ def draw_stroke(axes: Axes, points: np.ndarray, stroke: Stroke) -> None:
     at = np.unique(at)
     x, y = (np.interp(at, along, coordinate) for coordinate in points.T)
     angle = np.arctan2(np.gradient(y, at), np.gradient(x, at))
-    waves = max(1, round((end - start) / _WAVELENGTH))
-    swing = stroke.curved * _AMPLITUDE * np.sin(2 * np.pi * waves * (at - start) / (end - start))
+    waves = min(_MOST_WAVES, (end - start) // _WAVELENGTH)
+    swing = (
+        stroke.curved * _AMPLITUDE * np.sin(2 * np.pi * ((end - at) / _WAVELENGTH).clip(0, waves))
+    )
     for rail in (-_RAIL, _RAIL) if stroke.lagged else (0,):
         line = x - (swing + rail) * np.sin(angle), y + (swing + rail) * np.cos(angle)
         dashes: Any = _DASHES[stroke.unsettled, stroke.doubtful]
         width = 0.9 if stroke.lagged else 1.2
-        axes.add_artist(Line2D(*line, color=stroke.colour, lw=width, ls=dashes, zorder=1))
+        pale = to_rgba(stroke.colour, 0.2) if stroke.doubtful else None  # leads the eye along dots
+        style: dict[str, Any] = {"color": stroke.colour, "gapcolor": pale, "zorder": 1}
+        axes.add_artist(Line2D(*line, lw=width, ls=dashes, **style))
     for mark, (x0, y0), inward in zip(stroke.marks, points[[0, -1]], (1, -1), strict=True):
         length = inward * _MARK_LENGTHS[mark]
         if mark == "head":

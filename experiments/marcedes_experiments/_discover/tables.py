@@ -11,6 +11,8 @@ from marcedes_experiments._discover.effects import effects_of
 from marcedes_experiments._discover.fit import Fit
 from marcedes_experiments._discover.sample import Sample
 
+_LIKELY = 0.9
+
 
 def edge_table(
     analysis: Analysis, sample: Sample, constraints: Constraints, stability: Stability | None
@@ -32,6 +34,9 @@ def edge_table(
 
     is_given = (constraints.required | ~constraints.allowed.T)[pairs] & is_arrow
     is_open, doubtful = (checks.unsettled | fit.undecided)[pairs], checks.doubtful[pairs]
+    if fit.forms is not None and fit.probabilities is not None:
+        # With so many forms to choose from, a weak edge fits noise more often than not.
+        is_open = is_open | (fit.probabilities[pairs] < _LIKELY)
     if fit.hidden_probabilities is not None:
         # Knowledge of an arrow's direction does not say that it is an arrow.
         doubtful = doubtful | (is_given & fit.undecided[pairs])

@@ -43,6 +43,10 @@ def legend(result: Record) -> list[str]:
     used |= {"doubtful"} if edges["doubtful"].any() else set()
     if result._lags:
         meanings["given"] = "time or " + meanings["given"]
+    if "form" in result.edges:
+        meanings["unsettled"] = (
+            "the data cannot settle the edge or its direction; the weight presumes the one shown"
+        )
     if _allows_hidden_causes(result):
         meanings["unsettled"] = (
             "the data cannot settle the direction, or rule a hidden cause in or out"

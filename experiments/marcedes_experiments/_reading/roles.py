@@ -33,7 +33,7 @@ _FEW_LEVELS, _ROWS_FOR_A_LEVEL = 20, 5
 class LeftOut(NamedTuple):
     name: str
     reason: str
-    may_be_cause: bool = False  # it may drive the other columns, and the user has not judged it
+    may_be_cause: bool = False  # it may drive the other columns
 
 
 class Use(NamedTuple):
@@ -84,8 +84,11 @@ def assign_roles(
             roles.left_out.append(LeftOut(column.name, "the group"))
             roles.labels.append(column)
         elif column.name in excluded or (wanted and column.name not in rank):
-            roles.left_out.append(LeftOut(column.name, "excluded"))
-            if _role(column, use, is_named=False) in _LABELS:
+            role = _role(column, use._replace(categories=True), is_named=False)
+            # --columns may pass over hundreds of columns, each of which would draw a warning.
+            may_be_cause = not wanted and (role == _CATEGORY or _is_grouping(column, role))
+            roles.left_out.append(LeftOut(column.name, "excluded", may_be_cause))
+            if role in _LABELS or may_be_cause:
                 roles.labels.append(column)
         elif column.name in marked:
             _check_levels(column, use)
@@ -168,13 +171,17 @@ def _assign(roles: Roles, column: Column, role: str) -> None:
     if role in (_NUMBER, _CATEGORY):
         roles.variables.append(column)
         return
-    may_be_cause = False
-    if role == "text":  # free text and names never repeat, and hold no numbers
-        repeats = 2 * len(column.category.categories) <= column.category.notna().sum()
-        may_be_cause = bool(repeats or column.readings.numeric_share() > 0.1)
-    roles.left_out.append(LeftOut(column.name, role, may_be_cause))
+    roles.left_out.append(LeftOut(column.name, role, _is_grouping(column, role)))
     if role in _LABELS:
         roles.labels.append(column)
+
+
+def _is_grouping(column: Column, role: str) -> bool:
+    """Free text and names never repeat, and hold no numbers."""
+    if role != "text":
+        return False
+    repeats = 2 * len(column.category.categories) <= column.category.notna().sum()
+    return bool(repeats or column.readings.numeric_share() > 0.1)
 
 
 def _leave_out_copies(roles: Roles) -> None:
