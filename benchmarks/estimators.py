@@ -44,9 +44,9 @@ def _race(peer: FLOP, count: int) -> tuple[float, float]:
     times = np.empty((count + 1, 2))
     for replicate in range(count + 1):
         X = simulate(200, 100, replicate)[0]
-        for column, model in enumerate((peer, OrderSearch(random_state=replicate))):
+        for column, fit in enumerate((peer.fit, OrderSearch(random_state=replicate).fit)):
             started = time.process_time()
-            model.fit(X)
+            fit(X)
             times[replicate, column] = time.process_time() - started
     theirs, ours = times[1:].mean(axis=0)  # the first fit loads the code
     return theirs, ours
