@@ -22,6 +22,8 @@ NAMES = {
     "calibration": "accuracy",
     "trees": "accuracy",
     "shortcuts": "accuracy",
+    "hidden_speed": "hidden",
+    "hidden_accuracy": "hidden",
 }
 
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from marcedes._hidden_causes.misfit import flexible_gain
 from marcedes._hidden_causes.pairs import (
     BACKWARD,
     FORWARD,
@@ -99,15 +98,11 @@ def _neighbours(search: PairSearch, graph: MixedGraph) -> list[tuple[Pair, Mixed
 
 def _flexible_rival(search: PairSearch, graph: MixedGraph, link: Pair) -> MixedGraph | None:
     """The graph with an arrow in the link's place, if a curve or a spread lets that win."""
-    columns, best, least = search.districts.scoring.columns, None, graph.score
+    best, least = None, graph.score
     for state, (cause, effect) in ((FORWARD, link), (BACKWARD, link[::-1])):
         if rival := search.move(graph, link, state, reach=np.inf):
-            known = columns[effect] - graph.noise(effect) @ columns
-            score = rival.score - flexible_gain(
-                columns[cause],
-                rival.noise(effect) @ columns,
-                known if graph.parents[effect].any() else None,
-            )
+            linked, unlinked = graph.district_of[effect], rival.district_of[effect]
+            score = rival.score - search.districts.flexible_gain(cause, effect, linked, unlinked)
             if score < least:
                 best, least = rival, score
     return best

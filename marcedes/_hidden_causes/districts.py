@@ -10,6 +10,7 @@ import numpy as np
 
 from marcedes._hidden_causes.conditional_fit import fit_district, new_workspace
 from marcedes._hidden_causes.dependence import shared_cause_evidence
+from marcedes._hidden_causes.misfit import flexible_gain
 from marcedes._order_search.linear_score import Scoring
 from marcedes._shapes.names import N_SHAPES
 from marcedes._shapes.quick import shape_bonus, shape_losses
@@ -34,6 +35,7 @@ class Districts:
         self._work = new_workspace(scoring.correlation, scoring.n, scoring.needed_share, largest)
         self._known: dict[tuple[object, ...], District] = {}
         self._scores: dict[District, float] = {}
+        self._gains: dict[tuple[int, int, District, District], float] = {}
         self._rows = np.empty((2, scoring.columns.shape[1]), np.float32)
         self._losses = np.empty(N_SHAPES)
 
@@ -64,6 +66,18 @@ class Districts:
             bonus = self._beyond_gaussian(district.members, district.links, district.noises)
             self._scores[district] = district.gaussian + float(bonus)
         return self._scores[district]
+
+    def flexible_gain(self, cause: int, effect: int, linked: District, plain: District) -> float:
+        """What a curve or a spread adds to an arrow, which `plain` has in place of a link."""
+        if (key := (cause, effect, linked, plain)) not in self._gains:
+            columns, row = self.scoring.columns, linked.members.index(effect)
+            known = columns[effect] - linked.noises[row] @ columns
+            self._gains[key] = flexible_gain(
+                columns[cause],
+                plain.noises[plain.members.index(effect)] @ columns,
+                known if linked.chosen[row].any() else None,
+            )
+        return self._gains[key]
 
     def _beyond_gaussian(
         self, members: tuple[int, ...], links: Sequence[tuple[int, int]], noises: np.ndarray

@@ -16,10 +16,11 @@ from scipy.special import betaln
 from marcedes._dag import total_effects
 
 _ESCAPES, _ROUNDS, _EM_STEPS, _TOLERANCE = 4, 8, 40, 0.1
+_STRICT, _EASING = 0.015, 1.5  # a strict start's penalty for each row, and its fall in a round
 _CLEAR_LEAD = 10.0  # in log-likelihood, beyond the price of its loadings, for each factor
 _LEAST_VARIANCE = 1e-10
 
-ArrowFinder = Callable[[np.ndarray], np.ndarray]
+ArrowFinder = Callable[[np.ndarray, float], np.ndarray]  # from columns and a least penalty
 
 
 class FactorModel(NamedTuple):
@@ -62,25 +63,43 @@ class FactorSearch:
         if not self.most:
             return without
         self._whiten_draws()
-        start = self._factor_analysis(np.zeros_like(plain), self.most)
-        best = self._settle(start, without.score, find_arrows, may_drop=True)
-        half_a_factor = len(plain) * math.log(self.n) / 4  # of the price of its loadings
+        best = self._search(without, find_arrows, 0.0)
+        if best is without:
+            return best
+        # In a long table the first arrows fit whatever the first loadings miss, and then stay.
+        again = self._search(without, find_arrows, _STRICT * self.n)
+        return min(best, again, key=lambda m: m.score)
+
+    def _search(self, without: FactorModel, find_arrows: ArrowFinder, strict: float) -> FactorModel:
+        start = self._factor_analysis(np.zeros_like(without.arrows), self.most)
+        best = self._settle(start, without.score, find_arrows, strict, may_drop=True)
+        half_a_factor = len(without.arrows) * math.log(self.n) / 4  # of the price of its loadings
         if not len(best.loadings) or best.score > without.score + half_a_factor:
             return without
         for _ in range(_ESCAPES):
-            ends = (self._settle(start, best.score, find_arrows) for start in self._escapes(best))
+            ends = (self._settle(m, best.score, find_arrows, strict) for m in self._escapes(best))
             if (better := next((end for end in ends if end.score < best.score - 1), None)) is None:
                 break
             best = better
         return min(without, best, key=lambda m: m.score)
 
     def _settle(
-        self, model: FactorModel, bar: float, find_arrows: ArrowFinder, *, may_drop: bool = False
+        self,
+        model: FactorModel,
+        bar: float,
+        find_arrows: ArrowFinder,
+        strict: float,
+        *,
+        may_drop: bool = False,
     ) -> FactorModel:
-        """Alternate arrows and loadings while the score may yet get below the bar."""
+        """Alternate arrows and loadings while the score may yet get below the bar.
+
+        An arrow must earn at least `strict` in the first round, and less in each later one.
+        """
         best = model
         for left in range(_ROUNDS - 1, -1, -1):
-            last, model = model, self.fit(find_arrows(self.remove(model)[0]), model.loadings)
+            arrows, strict = find_arrows(self.remove(model)[0], strict), strict / _EASING
+            last, model = model, self.fit(arrows, model.loadings)
             if may_drop:
                 model = self._with_fewer(model)
             if not len(model.loadings):
@@ -88,7 +107,7 @@ class FactorSearch:
             best = min(best, model, key=lambda m: m.score)
             progress = last.score - model.score
             is_stuck = progress < 1 or model.score - bar > left * progress
-            if is_stuck and len(model.loadings) == len(last.loadings):
+            if is_stuck and strict < math.log(self.n) and len(model.loadings) == len(last.loadings):
                 break
         return best
 

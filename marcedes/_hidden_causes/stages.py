@@ -50,21 +50,22 @@ class _Dag(NamedTuple):
 def find_hidden_causes(standard: np.ndarray, setting: Setting) -> Findings:
     """`standard` holds one standardised column in each row."""
     (p, n), rng = standard.shape, setting.rng
+    # Hidden causes leave many weak correlations, from which OrderSearch learns too low a price.
+    # This one is the extended BIC's.
+    least_penalty = float(np.log(n) / 2 + np.log(p))
     dag = _order_search(standard, setting)
     factors = FactorSearch(
         standard, setting.constraints.allowed, setting.may_load, setting.max_factors, rng
     )
-    model = factors.run(dag.arrows, lambda columns: _quick_arrows(columns, setting))
+    model = factors.run(dag.arrows, lambda columns, least: _quick_arrows(columns, setting, least))
     effects, scale, rows = np.zeros((0, p)), np.ones(p), _JUDGED_ROWS
     if len(model.loadings):
         standard, scale, effects = factors.remove(model)
-        dag = _order_search(standard, setting)
+        dag = _order_search(standard, setting, least_penalty)
         # Estimated factors leak about k / p of each noise into the others. Enough rows would
         # show that dependence, and it would pass for a shared cause.
         rows = int(np.clip(5 * (p / len(effects)) ** 2, _JUDGED_ROWS // 4, _JUDGED_ROWS))
-    # Hidden causes leave many weak correlations, from which OrderSearch learns too low a price.
-    # This one is the extended BIC's.
-    penalty = max(dag.penalty, np.log(n) / 2 + np.log(p))
+    penalty = max(dag.penalty, least_penalty)
     # Shuffled, or ties in a sorted table would be ranked in step with another column.
     scoring = with_penalty(dag.scoring, penalty).on_rows(rng.permutation(n)[:rows])
     verdict = weigh_pairs(
@@ -80,7 +81,7 @@ def find_hidden_causes(standard: np.ndarray, setting: Setting) -> Findings:
     loadings = principal_axes(effects - effects @ weights)
     return Findings(
         verdict,
-        float(penalty) if verdict.links.any() else dag.penalty,
+        penalty if verdict.links.any() else dag.penalty,
         weights,
         shapes,
         loadings,
@@ -88,17 +89,17 @@ def find_hidden_causes(standard: np.ndarray, setting: Setting) -> Findings:
     )
 
 
-def _order_search(standard: np.ndarray, setting: Setting) -> _Dag:
+def _order_search(standard: np.ndarray, setting: Setting, given: float | None = None) -> _Dag:
     scoring, usual = build_scoring(standard, setting.constraints), OrderSearch()
     chains = Chains(setting.rng.spawn(usual.n_chains), usual.n_sweeps, setting.n_jobs)
-    chances, penalty, _ = weigh_edges(scoring, standard, chains)
+    chances, penalty, _ = weigh_edges(scoring, standard, chains, given)
     arrows = most_probable_dag(chances, setting.constraints.required)
     arrows, chances, _ = settle_rivals(scoring, standard, arrows, chances, penalty)
     return _Dag(scoring, arrows, chances, float(penalty))
 
 
-def _quick_arrows(standard: np.ndarray, setting: Setting) -> np.ndarray:
-    penalty = default_penalty(*standard.shape[::-1])
+def _quick_arrows(standard: np.ndarray, setting: Setting, least: float = 0.0) -> np.ndarray:
+    penalty = max(default_penalty(*standard.shape[::-1]), least)
     scoring = with_penalty(build_scoring(standard, setting.constraints), penalty)
     chains = Chains(setting.rng.spawn(1), _QUICK_SWEEPS, setting.n_jobs)
     return best_of(chains.anneal(scoring, penalty)).edges()
