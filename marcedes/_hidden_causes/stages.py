@@ -9,7 +9,7 @@ from marcedes._hidden_causes.effects import direct_effects
 from marcedes._hidden_causes.factors import FactorSearch, principal_axes
 from marcedes._hidden_causes.verdict import Verdict, weigh_pairs
 from marcedes._knowledge import Constraints
-from marcedes._order_search.estimator import OrderSearch
+from marcedes._order_search.estimator import _FEW_COLUMNS, OrderSearch
 from marcedes._order_search.linear_score import Scoring
 from marcedes._order_search.posterior import weigh_edges
 from marcedes._order_search.rivals import settle_rivals
@@ -91,7 +91,8 @@ def find_hidden_causes(standard: np.ndarray, setting: Setting) -> Findings:
 
 def _order_search(standard: np.ndarray, setting: Setting, given: float | None = None) -> _Dag:
     scoring, usual = build_scoring(standard, setting.constraints), OrderSearch()
-    chains = Chains(setting.rng.spawn(usual.n_chains), usual.n_sweeps, setting.n_jobs)
+    streams = setting.rng.spawn(usual.n_chains)
+    chains = Chains(streams, usual.n_sweeps, setting.n_jobs, len(standard) <= _FEW_COLUMNS)
     chances, penalty, _ = weigh_edges(scoring, standard, chains, given)
     arrows = most_probable_dag(chances, setting.constraints.required)
     arrows, chances, _ = settle_rivals(scoring, standard, arrows, chances, penalty)
