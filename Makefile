@@ -15,13 +15,14 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: .venv/installed
+benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
-results: .venv/installed
-	for study in paper robustness ablation; do \
+results: .venv/installed-dev
+	for study in paper robustness ablation misspecified real; do \
 		$(BIN)/marcedes study study=$$study out=results/$$study || exit 1; \
 	done
+	$(BIN)/python -m benchmarks.published
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

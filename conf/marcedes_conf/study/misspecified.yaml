@@ -9,8 +9,8 @@ reference: order_search
 methods:
   [order_search, flexible_search, hidden_cause_search, marcedes, direct_lingam, otlingam, dagma,
    notears, pc, flop, boss, grasp, mixed_boss, cam, score, resit, fci, gfci, rcd, empty]
-# One fit of RESIT costs as much as all the other methods together, twice over.
-max_replicates: {resit: 3, rcd: 10}
+# One fit of RESIT costs more than all the other methods together.
+max_replicates: {resit: 2, rcd: 10}
 weight_range: [0.5, 1.5]
 iscm: true
 scenarios:
@@ -25,4 +25,4 @@ scenarios:
   rounded: {rounded: 5}
   blurred: {blurred: 0.35}
   hidden_pairs: {hidden_pairs: 0.333, max_replicates: {rcd: 30}}
-  hidden_factor: {hidden_factors: 2, p: [10, 30], max_replicates: {resit: 0, rcd: 3}}
+  hidden_factor: {hidden_factors: 2, p: [10, 30], max_replicates: {resit: 0, rcd: 30}}
