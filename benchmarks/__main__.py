@@ -18,6 +18,7 @@ NAMES = {
     "coverage": "discovery",
     "auto": "discovery",
     "rows": "discovery",
+    "lags": "discovery",
     "gaps": "discovery",
     "calibration": "accuracy",
     "trees": "accuracy",

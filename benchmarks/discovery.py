@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.metrics import matthews_corrcoef
 
 from benchmarks.common import RATIO_HEADER, Rows, ratio_row, seconds, simulate
 from marcedes import Graph, score_graph
@@ -20,7 +21,7 @@ _CLEAN: list[tuple[int, int, str]] = [
     *((200, 10, noise) for noise in ("laplace", "t5", "uniform", "exponential", "gumbel")),
     *((200, 10, noise) for noise in ("lognormal", "beta", "bimodal", "cauchy")),
 ]
-_COVERED = "linear curved half_curved curved_gaussian network warped spread binary rounded blurred"
+_COVERED = "linear curved half_curved curved_gaussian network warped spread binary rounded"
 _SEED, _TABLES = 31415, 30
 
 
@@ -53,6 +54,9 @@ def measure_auto() -> Rows:
     for name in _COVERED.split():
         drawn = [draw(500, 10, _SEED, replicate=k, scenario=name) for k in range(_TABLES)]
         yield _trust_row(f"`{name}`", drawn)
+    for name, n in (("blurred", 500), ("hidden_pairs", 500), ("hidden_pairs", 2000)):
+        drawn = [draw(n, 10, _SEED, replicate=k, scenario=name) for k in range(_TABLES)]
+        yield _trust_row(f"`{name}`, n={n}, outside the models", drawn)
     for name in ("sachs_obs", "sachs"):
         yield _trust_row(f"`{name}`", [load_dataset(name)])
     yield _trust_row("`tuebingen`", [load_dataset("tuebingen", pair=k) for k in range(99)])
@@ -105,6 +109,39 @@ def _dependent_rows(kind: str, replicate: int, n: int = 300, p: int = 5) -> pd.D
         who = np.arange(n) // 5
         return (table + rng.normal(size=(n, p))[who]).assign(id=who)
     return draw(n, p, _SEED, replicate=replicate)[0].sort_values("x0")
+
+
+def measure_lags() -> Rows:
+    from lingam import VARLiNGAM
+
+    yield ["One lag, n=500, p=10", "MCC of same-time edges", "MCC of lagged edges"]
+    scores: dict[str, list[list[float]]] = {"`--lags 1`": [], "VARLiNGAM": []}
+    for replicate in range(_TABLES):
+        series, truths = _lagged_series(replicate)
+        ours = np.vsplit(discover(series, lags=1).weights.to_numpy()[:, :10], 2)
+        theirs = VARLiNGAM(lags=1, criterion=None).fit(series).adjacency_matrices_
+        for found, matrices in zip(scores.values(), (ours, theirs.transpose(0, 2, 1)), strict=True):
+            pairs = zip(truths, matrices, strict=True)
+            found.append([matthews_corrcoef(a.ravel() != 0, b.ravel() != 0) for a, b in pairs])
+    for name, found in scores.items():
+        yield [name, *(f"{mean:.2f}" for mean in np.mean(found, axis=0))]
+
+
+def _lagged_series(replicate: int, n: int = 500, p: int = 10) -> tuple[np.ndarray, np.ndarray]:
+    """A stationary series, and its same-time and lagged weights."""
+    rng = np.random.default_rng([_SEED, replicate])
+    while True:
+        weights = rng.uniform(0.25, 0.6, (2, p, p)) * rng.choice([-1, 1], (2, p, p))
+        weights *= [np.triu(rng.random((p, p)) < 0.3, k=1), rng.random((p, p)) < 0.15]
+        order = rng.permutation(p)
+        weights = weights[:, order][:, :, order]
+        spread = np.linalg.inv(np.eye(p) - weights[0])
+        if np.abs(np.linalg.eigvals(weights[1] @ spread)).max() < 0.9:
+            break
+    series = rng.laplace(size=(100 + n, p))
+    for t in range(1, len(series)):
+        series[t] = (series[t - 1] @ weights[1] + series[t]) @ spread
+    return series[100:], weights
 
 
 def measure_gaps() -> Rows:
