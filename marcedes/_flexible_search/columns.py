@@ -10,10 +10,10 @@ from marcedes._errors import InputError
 from marcedes._flexible_search.layout import COLUMN, FIRST_CURVE, FIRST_MARK
 from marcedes._regression import standardise
 
-_WAVES = np.array([2, 1, 3, 4, 5, 6, 7, 8, 9])  # the first cosine is nearly a line, so it waits
+_MOST_CURVES = 9
 _MOST_FEATURES = 5000  # of the whole table; their covariances take 200 MB
 _MOST_LEVELS, _MOST_MARKED_LEVELS = 60, 10
-_MARK_LIMIT = 2.5
+_MARK_LIMIT, _PARABOLA_LIMIT = 2.5, 4.0
 _SKEWED = 1.3  # the upper tail's length over the lower's, from which logs are tried
 
 
@@ -80,7 +80,7 @@ def _read_column(data: Data, j: int, probe: np.ndarray) -> Column:
 def build_basis(columns: list[Column]) -> tuple[np.ndarray, np.ndarray]:
     """Every column's features as rows, of mean 0 and variance 1, and where each column's are."""
     n, layout = len(columns[0].codes), np.zeros(len(columns), COLUMN)
-    curves = int(np.clip(_MOST_FEATURES // len(columns) - FIRST_CURVE, 2, len(_WAVES)))
+    curves = int(np.clip(_MOST_FEATURES // len(columns) - FIRST_CURVE, 2, _MOST_CURVES))
     levels = np.array([len(column.values) for column in columns])
     is_category = np.array([column.is_category for column in columns])
     layout["least"] = np.where(is_category, levels - 1, 1)
@@ -118,9 +118,11 @@ def _numeric_features(column: Column, curves: int) -> np.ndarray:
     # Ranks alone would crowd the tails, and values alone the middle.
     low, high = column.quantiles(0.005, 0.995)
     place = (ranks + ((x - low) / max(high - low, 1e-300)).clip(0, 1)) / 2
-    waves = np.cos((np.pi * _WAVES[:curves, None] * place).astype(np.float32))
+    waves = np.cos((np.pi * np.arange(1, _MOST_CURVES)[:, None] * place).astype(np.float32))
+    # Cosines level off at both ends, so the commonest curve would need many of them.
+    bends = np.vstack([x.clip(-_PARABOLA_LIMIT, _PARABOLA_LIMIT) ** 2, waves])[:curves]
     logs = x if origin is None else np.log(x - origin + 1e-300)
-    features = np.vstack([x, logs, normal, mark, mark**2, waves])
+    features = np.vstack([x, logs, normal, mark, mark**2, bends])
     features -= (features @ share)[:, None]
     first, square = features[FIRST_MARK:FIRST_CURVE]
     square -= first * ((first * square) @ share) / ((first * first) @ share)

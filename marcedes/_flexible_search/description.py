@@ -47,6 +47,10 @@ def describe(
         result.residuals[:, j], result.shapes[j] = mechanism.normal_scores(rows, rng), plan.shape
         if plan.departures:
             result.departures[names[child]] = plan.departures
+        if not len(parents):
+            continue
+        is_category = table.columns[child].is_category
+        headings = pd.Index(data.levels[j] if is_category else [names[child]], tupleize_cols=False)
         without = fit_families(score, [(child, parents[parents != c]) for c in parents])[0]
         for place, parent in enumerate(parents):
             edge = names[parent], names[child]
@@ -55,16 +59,9 @@ def describe(
             result.forms[edge] = _form(table, plan, place, score.penalty)
             result.weights[inward[parent], j] = mechanism.slope(parent)
             values, means = mechanism.curve(parent)
-            index = pd.Index(
-                _labels(data, inward[parent], values), name=edge[0], tupleize_cols=False
-            )
-            columns = [edge[1]]
-            if table.columns[child].is_category:
-                means, columns = (
-                    means[:, table.columns[child].values.argsort()],
-                    list(data.levels[j]),
-                )
-            result.curves[edge] = pd.DataFrame(means, index, columns)
+            labels = _labels(data, inward[parent], values)
+            index = pd.Index(labels, name=edge[0], tupleize_cols=False)
+            result.curves[edge] = pd.DataFrame(means, index, headings.view(), copy=False)
     result.departures = {n: result.departures[n] for n in data.names if n in result.departures}
     return result
 
@@ -85,7 +82,7 @@ def _form(table: Table, plan: Plan, place: int, penalty: float) -> str:
         return "curved"
     if np.isin(plan.spreads, marks).any() and plan.margins[place] < 2 - penalty:
         return "spread"
-    return "linear" if plan.is_plain else "curved"
+    return "linear" if plan.is_plain or len(cause.values) == 2 else "curved"
 
 
 def unsettled_edges(table: Table, edges: np.ndarray) -> np.ndarray:

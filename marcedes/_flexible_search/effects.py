@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from sklearn.linear_model import LogisticRegression
 
 from marcedes._flexible_search.columns import Column
-from marcedes._flexible_search.layout import ADDITIVE, LABELLED, NORMAL
+from marcedes._flexible_search.layout import ADDITIVE, BY_MEAN, LABELLED, NORMAL
 from marcedes._flexible_search.plans import Plan
 from marcedes._flexible_search.scoring import Table
 
@@ -17,7 +17,7 @@ _KNOTS = (0.5, 0.1, 0.25, 0.75, 0.9, 0.97)  # quantiles of the index, at which t
 _ROWS_FOR_A_KNOT = 10
 _CURVE_POINTS = 25
 _ROWS_FOR_CURVES, _ROWS_FOR_SLOPES = 2000, 20_000
-_SLOPE_SPAN = 0.04  # in ranks, each way
+_SLOPE_SPAN = 0.35  # each way, in interquartile ranges
 
 
 class Mechanism:
@@ -45,20 +45,24 @@ class Mechanism:
         if plan.is_plain and not plan.is_bent:
             slopes = _least_squares(design, target)
             if len(plan.spreads):
-                weights = 1 / self._noise_sizes(target - slopes @ design)
+                weights = 1 / self._noise_sizes(target, slopes @ design)
                 slopes = _least_squares(design * weights, target * weights)
             return np.array([slopes, slopes])
         normal = self._table.basis[self._table.layout["start"][plan.child] + NORMAL]
         direction = _least_squares(design, target if plan.is_plain else normal)
         index = direction @ design
-        self._knots = _earned_knots(design, index, target)
-        slopes = _least_squares(np.vstack([design, self._hinges(index)]), target)
+        weights = _tail_weights(index, target)
+        self._knots = _earned_knots(design, index, target, weights)
+        slopes = _least_squares(
+            np.vstack([design, self._hinges(index)]) * weights, target * weights
+        )
         self._bends = slopes[len(design) :]
         return np.array([slopes[: len(design)], direction])
 
-    def _noise_sizes(self, residuals: np.ndarray) -> np.ndarray:
-        design = np.vstack([self._table.basis[self._plan.spreads], np.ones(len(residuals))])
-        sizes = np.abs(residuals)
+    def _noise_sizes(self, target: np.ndarray, means: np.ndarray) -> np.ndarray:
+        spreads, sizes = self._plan.spreads, np.abs(target - means)
+        powers = means ** np.arange(3 if BY_MEAN in spreads else 1)[:, None]
+        design = np.vstack([self._table.basis[spreads[spreads != BY_MEAN]], powers])
         logs = _least_squares(design, np.log(sizes + 0.1 * np.median(sizes) + 1e-12)) @ design
         return np.exp((logs - logs.mean()).clip(-2, 2))
 
@@ -91,7 +95,7 @@ class Mechanism:
     def _in_units(self, means: np.ndarray) -> np.ndarray:
         child = self._table.columns[self._plan.child]
         if child.is_category:
-            return means
+            return means[child.values.argsort()]
         if self._is_logit:
             return means[[child.values.argmax()]]
         return child.values[0] + (means - child.standard[0]) * _unit_of(child)
@@ -109,15 +113,18 @@ class Mechanism:
         return column.values[levels], self._in_units(means).T
 
     def slope(self, parent: int) -> float:
-        """The mean over the rows of the slope between neighbouring values of the parent."""
+        """The mean over the rows of the slope across a span of the parent's values.
+
+        A derivative would be ruled by wiggles where the values crowd.
+        """
         column, child = self._table.columns[parent], self._table.columns[self._plan.child]
         if column.is_category or child.is_category:
             return np.nan
-        rows, ranks = self._rows(_ROWS_FOR_SLOPES), column.ranks
-        codes = column.codes[rows]
-        below = np.minimum(ranks.searchsorted(ranks - _SLOPE_SPAN)[codes], codes - 1)
-        above = np.maximum(ranks.searchsorted(ranks + _SLOPE_SPAN)[codes] - 1, codes + 1)
-        levels = np.array([below, above]).clip(0, len(ranks) - 1)
+        rows, x = self._rows(_ROWS_FOR_SLOPES), column.standard
+        codes, span = column.codes[rows], _SLOPE_SPAN * np.ptp(column.quantiles(0.25, 0.75))
+        below = np.minimum(x.searchsorted(x - span)[codes], codes - 1)
+        above = np.maximum(x.searchsorted(x + span)[codes] - 1, codes + 1)
+        levels = np.array([below, above]).clip(0, len(x) - 1)
         low, high = self._means(parent, levels, rows)[-1]
         slope = np.mean((high - low) / np.diff(column.values[levels], axis=0))
         return float(slope * (np.diff(child.values)[0] if self._is_logit else _unit_of(child)))
@@ -151,13 +158,28 @@ def _unit_of(column: Column) -> float:
     return float(np.diff(column.values[[0, -1]])[0] / np.ptp(column.standard))
 
 
-def _earned_knots(design: np.ndarray, index: np.ndarray, target: np.ndarray) -> np.ndarray:
+def _tail_weights(index: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """Below 1 where the target is noisier than usual, or its tail would bend the whole fit."""
+    bands = np.quantile(index, sorted(_KNOTS)).searchsorted(index)
+    counts = np.bincount(bands).clip(1)
+    deviations = target - (np.bincount(bands, target) / counts)[bands]
+    sizes = np.sqrt(np.bincount(bands, deviations**2) / counts)[bands]
+    usual = np.mean(sizes) + 1e-12
+    return np.asarray(usual / np.maximum(sizes, usual))
+
+
+def _earned_knots(
+    design: np.ndarray, index: np.ndarray, target: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
     """The middle one, and the others that a test needs: each makes the average slope noisier."""
     n = len(index)
-    knots = np.quantile(index, [q for q in _KNOTS if q == 0.5 or min(q, 1 - q) * n >= _ROWS_FOR_A_KNOT])
+    knots = np.quantile(
+        index, [q for q in _KNOTS if q == 0.5 or min(q, 1 - q) * n >= _ROWS_FOR_A_KNOT]
+    )
     hinges, kept = np.maximum(index - knots[:, None], 0), [0]
     while len(kept) < len(knots):
         fitted, rest = np.vstack([design, hinges[kept]]), np.vstack([target, hinges])
+        fitted, rest = fitted * weights, rest * weights
         rest -= _least_squares(fitted, rest.T).T @ fitted
         products = rest[0] * rest[1:]
         evidence = products.sum(axis=1) ** 2 / ((products**2).sum(axis=1) + 1e-9)

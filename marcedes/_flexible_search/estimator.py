@@ -18,6 +18,8 @@ from marcedes._parallel import single_threaded_blas
 from marcedes._search.chains import Chains
 from marcedes._validation import check_data, make_rng
 
+_MOST_COLUMNS_FOR_ALL_CHAINS = 64
+
 
 class FlexibleSearch(GraphEstimator):
     """Learn a causal graph whose relations may be curved, uneven or discrete.
@@ -87,7 +89,7 @@ class FlexibleSearch(GraphEstimator):
     """
 
     display_name = "FlexibleSearch"
-    version = 1
+    version = 2
     takes_categories = True
     uses_methods = (OrderSearch,)
 
@@ -135,8 +137,12 @@ class FlexibleSearch(GraphEstimator):
                 start = linear.fit(data).graph_.directed[into]
             rows, copies = _distinct_rows(data, table)
             rng, *streams = make_rng(self.random_state).spawn(1 + self.n_chains)
-            chains = Chains(streams, self.n_sweeps, self.n_jobs)
-            score, probabilities, edges, is_blurred = weigh_edges(table, rows, chains, self.penalty, start, rng)
+            # With no linear graph to start from, two chains too often share a trap.
+            run_all = start is None and len(columns) <= _MOST_COLUMNS_FOR_ALL_CHAINS
+            chains = Chains(streams, self.n_sweeps, self.n_jobs, run_all)
+            score, probabilities, edges, is_blurred = weigh_edges(
+                table, rows, chains, self.penalty, start, rng
+            )
             found = describe(data, inward, table, rows, score, edges, rng)
         self.linear_ = probabilities is None
         if probabilities is None:
@@ -167,13 +173,14 @@ def _distinct_rows(data: Data, table: Table) -> tuple[np.ndarray, np.ndarray]:
     """The rows to learn from, and each row's place among them.
 
     Copies, as in a bootstrap sample, would let curves and densities fit noise. They count as
-    copies only if some column is too fine for rows to repeat by chance.
+    copies only if some column is too fine, all over, for rows to repeat by chance.
     """
-    n, finest = len(data.values), max(len(column.values) for column in table.columns)
-    if 20 < finest < n:
+    n = len(data.values)
+    finest = max(table.columns, key=lambda column: len(column.counts)).counts
+    if 20 < len(finest) < n and finest.max() <= max(10, 4 * np.median(finest)):
         weights = np.random.default_rng(0).integers(2**63, size=len(table.columns), dtype=np.uint64)
         keys = np.column_stack([c.codes for c in table.columns]).astype(np.uint64) @ weights
         _, firsts, copies = np.unique(keys, return_index=True, return_inverse=True)
-        if finest > 0.9 * len(firsts):
+        if len(finest) > 0.9 * len(firsts):
             return np.sort(firsts), firsts.argsort().argsort()[copies]
     return np.arange(n), np.arange(n)

@@ -15,6 +15,7 @@ OFF = 1e9  # the price of what may not be used
 SCREENED = 5  # of a candidate's line and curves, how many are tried against the residuals
 MOST_TERMS, MOST_MARKS, MOST_JOINT_PARENTS, N_BENDS = 16, 40, 6, 4
 MOST_BINS = 256
+BY_MEAN = -1  # among a spread's features: the fitted mean, or its square
 LINK_REACH, LINK_STEPS = 14, 32  # a link is tabulated this far each way, in this many steps a unit
 
 COLUMN = np.dtype(

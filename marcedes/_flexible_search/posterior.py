@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
+from marcedes._flexible_search.blur import blur_share
 from marcedes._flexible_search.layout import ADDITIVE, OFF
 from marcedes._flexible_search.plans import plan_of
 from marcedes._flexible_search.score import FlexibleScore
 from marcedes._flexible_search.scoring import PRICES, Table, build_score, families_of, fit_families
-from marcedes._flexible_search.blur import blur_share
 from marcedes._order_search.sparsity import default_penalty
 from marcedes._parallel import count_jobs
+from marcedes._search.chain import COLD, Chain
 from marcedes._search.chains import Chains, best_of
 from marcedes._search.samples import Sample, most_probable_dag, sample_of
 from marcedes._search.score import FREE, REQUIRED
@@ -22,6 +23,9 @@ from marcedes._search.starts import connected_start, random_start
 _ROWS_FOR_ANNEALING, _ROWS_FOR_SAMPLING = 2000, 10_000  # the last tests use every row
 _RARE = 0.04  # a family with a smaller share of the samples is not tested again
 _MOST_CANDIDATES = 5
+_CURVES_FOR_TRUST = 3
+_SCOUTING, _GIVE_UP = (1.0, COLD), 12  # temperatures, and penalties
+_HINT = 0.6  # the share of the table's price that scouting must earn for a full search
 
 
 class Posterior(NamedTuple):
@@ -52,18 +56,24 @@ def weigh_edges(
         return build_score(table, few, penalty, is_shared, rng)
 
     score = on_at_most(_ROWS_FOR_ANNEALING)
+    if linear is not None:
+        # A linear table's chains would quarrel long over flexible fits to its noise.
+        scout = Chain(score, sample_of(linear), _GIVE_UP * penalty, rng)
+        scouted = best_of(scout.sweep(_SCOUTING))
+        near = scouted.edges()
+        if _earnings(whole, near, linear) < _HINT * _table_price(whole) and not _blur(whole, near):
+            return Posterior(_rigid(whole), None, linear)
     starts = [
         (random_start if i % 2 else connected_start)(score, stream)
         for i, stream in enumerate(chains.streams)
     ]
     if linear is not None:
-        starts[0] = sample_of(linear)
+        starts[0] = scouted
     ends = chains.anneal(score, penalty, starts)
     best = best_of(ends).edges()
     prices, blur = _learn_prices(score, best), 0.0
     if linear is not None and _earnings(whole, best, linear) < _table_price(whole):
-        lines = whole.columns["start"]
-        blur = blur_share(whole.gram[np.ix_(lines, lines)], whole.n, best)
+        blur = _blur(whole, best)
         if not blur:
             return Posterior(_rigid(whole), None, linear)
     if is_learnt:
@@ -86,6 +96,11 @@ def _earnings(score: FlexibleScore, flexible: np.ndarray, linear: np.ndarray) ->
     rigid = _rigid(score)
     totals = [fit_families(s, families)[0].reshape(2, -1).sum(axis=1).min() for s in (rigid, score)]
     return float(totals[0] - totals[1])
+
+
+def _blur(score: FlexibleScore, edges: np.ndarray) -> float:
+    lines = score.columns["start"]
+    return blur_share(score.gram[np.ix_(lines, lines)], score.n, edges)
 
 
 def _table_price(score: FlexibleScore) -> float:
@@ -115,6 +130,9 @@ def _learn_prices(score: FlexibleScore, edges: np.ndarray) -> dict[str, float]:
     for name, used in uses.items():
         odds = (sum(used) + 1) / (len(used) - sum(used) + 1)
         prices[name] = max(PRICES[name] - math.log(odds), -1.0)
+    # A curve's features cost what BIC asks, until many curves show that the table has need of them.
+    doubt = _CURVES_FOR_TRUST**2 / (_CURVES_FOR_TRUST**2 + sum(uses["curve_price"]) ** 2)
+    prices["column_price"] = doubt * math.log(score.n) / 2 + (1 - doubt) * score.column_price
     return prices
 
 

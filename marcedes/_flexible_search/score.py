@@ -123,7 +123,7 @@ def scratch_for(columns: np.ndarray, views: np.ndarray, n: int, most: int) -> di
         np.int64: {
             **dict.fromkeys(["parents", "offsets", "sizes"], most + 2),
             **dict.fromkeys(["features", "chosen"], width),
-            **dict.fromkeys(["mark_owners", "mark_features"], MOST_MARKS),
+            **dict.fromkeys(["mark_owners", "mark_features"], ONES),
             "candidates": (candidates, 3),
             "terms": (MOST_TERMS, 3),
             "spreads": MOST_TERMS,

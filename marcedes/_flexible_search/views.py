@@ -22,7 +22,7 @@ from marcedes._flexible_search.layout import (
 )
 
 _FEW_VALUES = 8
-_MOST_STEPS, _STEPS_PRICE = 24, 2.0
+_MOST_STEPS, _STEPS_PRICE, _RARE_STEP = 24, 2.0, 0.02
 _CROWDED = 0.25  # the share of one value, beyond which no density describes a column
 _OFTEN_TIED = 0.05  # the chance that two rows tie, from which steps are tried too
 _SPIKE_SHARE, _SPIKE_HEIGHT, _LEAST_AMOUNTS = 0.05, 4, 20
@@ -91,13 +91,15 @@ def _additive(
     codes, x = codes[rows], column.standard
     counts = np.bincount(codes, minlength=len(x))
     is_tied = column.counts[codes] > 1
-    place = np.where(is_tied, rng.uniform(0.001, 0.999, len(codes)), 0.5)
+    place = rng.uniform(0.001, 0.999, len(codes))
     gaps = np.diff(x)
     below, above = np.append(gaps[0], gaps)[codes], np.append(gaps, gaps[-1])[codes]
     # A far neighbour says nothing of the rounding.
     below, above = np.minimum(below, 3 * above), np.minimum(above, 3 * below)
     raw = x[codes] + is_tied * (place * (below + above) - below) / 2
-    normal = ndtri(((counts.cumsum() - counts)[codes] + place * counts[codes]) / len(codes))
+    # Ranks are whole numbers, so they are spread too: two close columns share most of theirs.
+    ranks = (counts.cumsum() - counts)[codes] + place * counts[codes]
+    normal = ndtri(ranks.clip(0.5, len(codes) - 0.5) / len(codes))
     views = [View(ADDITIVE, part, RAW, _unit(raw), rows)]
     if (origin := column.log_origin()) is not None and raw.min() > origin and raw.std() > 0:
         logs = np.log(raw - origin)
@@ -120,7 +122,8 @@ def _stepped(codes: np.ndarray, values: np.ndarray, part: int) -> View:
     heights = np.pad(np.exp(-(ndtri(shares) ** 2) / 2), 1)
     scores = -np.diff(heights) / sizes  # a Gaussian's mean within each step
     links, scale, null = len(_LINKS) if len(sizes) > 2 else 1, RAW, _entropy(sizes)
-    if len(sizes) > _FEW_VALUES:  # so many free cuts are a change of scale, and more
+    # Many free cuts are a change of scale, and more. Those in a count's thin tail bend little.
+    if np.sum(sizes > _RARE_STEP * n) > _FEW_VALUES:
         scale, null = NORMAL, null - _STEPS_PRICE
     return View(STEPPED, part, scale, _unit(scores[steps]), steps, cuts, links, null)
 

@@ -8,7 +8,13 @@ from marcedes._flexible_search.kernels.additive import fit_additive
 from marcedes._flexible_search.kernels.discrete import labelled_loss, stepped_loss
 from marcedes._flexible_search.kernels.noise import KERNEL, noise_loss
 from marcedes._flexible_search.kernels.screen import keep_probes, screen
-from marcedes._flexible_search.kernels.terms import add_terms, fit_spread, gather_marks
+from marcedes._flexible_search.kernels.terms import (
+    add_terms,
+    fit_spread,
+    gather_marks,
+    mark_the_mean,
+    reweigh,
+)
 from marcedes._flexible_search.kernels.vectors import assign
 from marcedes._flexible_search.layout import (
     ADDITIVE,
@@ -27,19 +33,19 @@ _CLEAR = 25.0  # a surplus under least squares that another noise shape will not
 
 
 @bare_kernel
-def _additive_loss(score: Any, view: Any, marks: int) -> float:
+def _additive_loss(score: Any, view: Any, size: int, marks: int) -> float:
     """With or without a spread, whichever is better. Leaves the noise in `outcome`."""
     plan, n, best = score.plans[-1], view.rows, 1e300
     noise, spreads, price = score.outcome[1, :n], 0, 0.0
     assign(noise, 1.0, score.residuals[0], n)
     for turn in range(2 if score.spread_price < OFF else 1):
         if turn:
-            spreads = fit_spread(score, marks, n)
+            offered = mark_the_mean(score, view, marks) if size > 1 else marks
+            spreads = fit_spread(score, offered, n)
             if spreads == 0:
                 break
             price = score.spread_price + spreads * score.term_price
-            for i in range(n):
-                noise[i] *= score.shrink[i]
+            reweigh(score, noise, n)
         loss = noise_loss(noise, score.spare, score.bins, score.shapes) + price
         if loss < best:
             best, plan.spreads, plan.shape = loss, spreads, 0
@@ -59,7 +65,7 @@ def _fit_view(score: Any, view: Any, size: int, richness: int) -> float:
         for r in range(view.responses):
             add_terms(score, view, marks, score.residuals[r])
     if view.kind == ADDITIVE:
-        loss = _additive_loss(score, view, marks)
+        loss = _additive_loss(score, view, size, marks)
     elif view.kind == STEPPED:
         loss = stepped_loss(score, view)
     else:

@@ -15,11 +15,12 @@ from marcedes._flexible_search.kernels.vectors import (
     orthogonalise,
     take,
 )
-from marcedes._flexible_search.layout import ADDITIVE, MOST_MARKS, MOST_TERMS, N_BENDS
+from marcedes._flexible_search.layout import ADDITIVE, BY_MEAN, MOST_MARKS, MOST_TERMS, N_BENDS
 from marcedes._numerics.compile import bare_kernel, float32
 
 _PROMISING = 1.0  # a term's rough gain, below which its exact gain is not worked out
-_MOST_FAILURES = 3
+_MOST_FAILURES, _REWEIGHING_STEPS = 3, 3
+_MEAN_LIMIT = 2.5  # in standard deviations
 _WILD = 6.0  # in mean sizes: a larger residual has no more say in the spread
 ONES = MOST_MARKS + N_BENDS  # the row of the marks that turns a triple into a pair
 
@@ -124,6 +125,38 @@ def add_terms(score: Any, view: Any, marks: int, residuals: np.ndarray) -> None:
             plan.surplus += gain - price
             plan.terms += 1
             added += 1
+
+
+@bare_kernel
+def mark_the_mean(score: Any, view: Any, marks: int) -> int:
+    """Add the fitted mean and its square to the marks: noise often grows with what it disturbs."""
+    n, line, square = view.rows, score.marks[marks], score.marks[marks + 1]
+    assign(line, 1.0, score.responses[view.response], n)
+    add(line, -1.0, score.residuals[0], n)
+    limit = float32(_MEAN_LIMIT * math.sqrt(dot(line, line, n) / n) + 1e-6)
+    for i in range(n):
+        line[i] = min(max(line[i] / limit, float32(-1)), float32(1))
+        square[i] = line[i] * line[i]
+    centre(line, n)
+    centre(square, n)
+    add(square, -dot(square, line, n) / (dot(line, line, n) + 1e-6), line, n)
+    score.mark_features[marks] = score.mark_features[marks + 1] = BY_MEAN
+    return marks + 2
+
+
+@bare_kernel
+def reweigh(score: Any, residuals: np.ndarray, n: int) -> None:
+    """Step from least squares towards the mean that trusts the quiet rows more."""
+    step, rest, shrink = score.spare[0], score.spare[1], score.shrink
+    for i in range(n):
+        residuals[i] *= shrink[i]
+    for _ in range(_REWEIGHING_STEPS):
+        for i in range(n):
+            step[i] = rest[i] = residuals[i] * shrink[i]
+        take_out_design(score, rest, n)
+        for i in range(n):
+            step[i] = (step[i] - rest[i]) * shrink[i]
+        add(residuals, -dot(residuals, step, n) / (dot(step, step, n) + 1e-30), step, n)
 
 
 @bare_kernel
