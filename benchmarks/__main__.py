@@ -25,6 +25,9 @@ NAMES = {
     "shortcuts": "accuracy",
     "hidden_speed": "hidden",
     "hidden_accuracy": "hidden",
+    "flexible_speed": "flexible",
+    "flexible_calibration": "flexible",
+    "flexible_accuracy": "flexible",
 }
 
 

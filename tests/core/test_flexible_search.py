@@ -1,0 +1,386 @@
+"""FlexibleSearch: its likelihoods against other libraries, its answers, and its interface."""
+
+import pickle
+import signal
+import subprocess
+import sys
+import time
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import integrate, optimize, special, stats
+from sklearn.base import clone
+from sklearn.linear_model import LogisticRegression
+from sklearn.metrics import log_loss
+
+from marcedes import FlexibleSearch, InputError, Knowledge, OrderSearch, score_graph
+from marcedes._flexible_search.blur import blur_share
+from marcedes._flexible_search.columns import build_basis, contrasts, read_columns
+from marcedes._flexible_search.kernels.vectors import exponentiate, sum_of_logs, sweep
+from marcedes._flexible_search.layout import OFF
+from marcedes._flexible_search.scoring import PRICES, Table, build_score, fit_families
+from marcedes._knowledge import resolve_knowledge
+from marcedes._validation import check_data
+from marcedes_experiments import simulate
+from tests.helpers import chain_table, pairs, run_python, sachs
+
+
+def fit(table, **settings):
+    return FlexibleSearch(random_state=0, **settings).fit(table)
+
+
+def fit_last_as_effect(**columns):
+    *causes, effect = columns
+    return fit(pd.DataFrame(columns), knowledge=Knowledge(tiers=[causes, [effect]]))
+
+
+def edge(model, cause, effect):
+    return model.edges_.set_index(["cause", "effect"]).loc[cause, effect]
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(7)
+
+
+def mixed_table(n=600):
+    """One column of every kind. `site` and `age` are the roots."""
+    rng = np.random.default_rng(11)
+    site, age = rng.integers(3, size=n), rng.uniform(-2, 2, n)
+    dose = np.array([0, 2, -1])[site] + age**2 + rng.uniform(-1, 1, n)
+    has_cost = rng.random(n) < special.expit(1.5 * age)
+    grade = np.digitize(dose + rng.logistic(size=n) / 2, [0, 1.5, 3])
+    return pd.DataFrame(
+        {
+            "site": np.array(["north", "east", "west"])[site],
+            "age": age,
+            "dose": dose,
+            "cured": dose - age + rng.logistic(size=n) > 1.5,
+            "visits": rng.poisson(np.exp(0.3 + 0.5 * age)),
+            "cost": has_cost * rng.lognormal(0.5 * age, 0.5),
+            "grade": pd.Categorical.from_codes(grade, ["low", "fair", "good", "top"], True),
+        }
+    )
+
+
+MIXED_EDGES = {
+    *[("age", effect) for effect in ("dose", "cured", "visits", "cost")],
+    *[("site", "dose"), ("dose", "cured"), ("dose", "grade")],
+}
+
+
+@pytest.fixture(scope="module")
+def mixed():
+    return fit(mixed_table())
+
+
+# The parts, against something independent
+
+
+def test_the_fast_logarithm_and_exponential_match_numpy():
+    values = np.geomspace(1e-20, 1e20, 1001).astype(np.float32)
+    logs = values.copy()
+    sum_of_logs(logs, len(logs))
+    np.testing.assert_allclose(logs, np.log(values), atol=1e-5)
+    powers = np.linspace(-5, 5, 101, dtype=np.float32)
+    exponentiate(powers, len(powers))
+    np.testing.assert_allclose(powers, np.exp(np.linspace(-5, 5, 101)), rtol=1e-4)
+
+
+def test_a_sweep_gives_the_least_squares_slopes_and_undoes_itself(rng):
+    X = rng.normal(size=(30, 4))
+    matrix = X.T @ X
+    for k in range(3):
+        sweep(matrix, 4, k)
+    np.testing.assert_allclose(matrix[:3, 3], np.linalg.lstsq(X[:, :3], X[:, 3])[0])
+    for k in range(3):
+        sweep(matrix, 4, k)
+    np.testing.assert_allclose(matrix, X.T @ X)
+
+
+def test_a_categorys_contrasts_are_orthonormal():
+    counts = np.array([9, 5, 4, 1])
+    rows = np.vstack([np.ones(4), contrasts(counts)]).repeat(counts, axis=1)
+    np.testing.assert_allclose(rows @ rows.T / counts.sum(), np.eye(4), atol=1e-12)
+
+
+def gain_of_a_line(x, y):
+    """The log-likelihood that y gains from x, with nothing flexible and next to no penalty."""
+    data = check_data(pd.DataFrame({"x": x, "y": y}), categories=True)
+    columns, inward = read_columns(data)
+    table = Table(columns, *build_basis(columns), resolve_knowledge(None, data.names))
+    score = build_score(table, np.arange(len(x)), 1e-9, True, np.random.default_rng(0))
+    parent, child = np.argsort(inward)
+    rigid = score.with_prices(**dict.fromkeys(PRICES, OFF))
+    return -fit_families(rigid, [(child, [parent])])[0][0]
+
+
+def test_a_gaussian_familys_gain_is_its_mutual_information(rng):
+    x, noise = rng.normal(size=(2, 2000))
+    expected = -1000 * np.log(1 - np.corrcoef(x, x + noise)[0, 1] ** 2)
+    assert gain_of_a_line(x, x + noise) == pytest.approx(expected, abs=3)
+
+
+@pytest.mark.parametrize("slopes", [[0, 1.5], [0, 1, -1]], ids=["binary", "category"])
+def test_a_labels_gain_is_that_of_scikit_learns_logit(rng, slopes):
+    x = rng.normal(size=1000)
+    y = (np.outer(x, slopes) + rng.gumbel(size=(1000, len(slopes)))).argmax(axis=1)
+    chances = LogisticRegression(C=1e9).fit(x[:, None], y).predict_proba(x[:, None])
+    expected = 1000 * (stats.entropy(np.bincount(y)) - log_loss(y, chances))
+    assert gain_of_a_line(x, pd.Categorical(y)) == pytest.approx(expected, abs=1.5)
+
+
+def test_an_ordered_columns_gain_is_that_of_a_full_probit(rng):
+    x, noise = rng.normal(size=(2, 1000))
+    y = np.digitize(x + noise, [-1.5, 0, 1])
+
+    def loss(theta):
+        cuts, mean = np.array([-np.inf, *theta[1:], np.inf]), theta[0] * x
+        return -np.log(special.ndtr(cuts[y + 1] - mean) - special.ndtr(cuts[y] - mean)).sum()
+
+    best = optimize.minimize(loss, [1, -1.5, 0, 1], method="Nelder-Mead").fun
+    expected = 1000 * stats.entropy(np.bincount(y)) - best
+    assert gain_of_a_line(x, y) == pytest.approx(expected, abs=2)
+
+
+@pytest.mark.parametrize("share", [0, 0.15])
+def test_the_share_of_measurement_error_is_recovered(share):
+    lags = np.abs(np.subtract.outer(np.arange(6), np.arange(6)))
+    correlation = (1 - share) * 0.8**lags + share * np.eye(6)
+    found = blur_share(correlation, 5000, np.eye(6, k=1, dtype=bool))
+    assert found == pytest.approx(share, abs=0.015)
+
+
+# Graphs
+
+
+@pytest.mark.parametrize(
+    ("scenario", "least"),
+    [("curved", 0.93), ("spread", 0.93), ("network", 0.8), ("warped", 0.9), ("binary", 0.85)],
+)
+def test_it_recovers_graphs_that_break_the_linear_model(scenario, least):
+    drawn = [simulate(500, 10, 2024, replicate=r, scenario=scenario) for r in range(4)]
+    models, truths = [fit(X) for X, _ in drawn], [truth for _, truth in drawn]
+    scores = [score_graph(m.graph_, truth)["mcc"] for m, truth in zip(models, truths, strict=True)]
+    assert np.mean(scores) > least and not any(model.linear_ for model in models)
+    chances = np.array([model.edge_probabilities_ for model in models])
+    assert chances.min() >= 0 and (chances + chances.transpose(0, 2, 1)).max() <= 1 + 1e-9
+    assert np.array([truth.directed for truth in truths])[chances > 0.95].mean() >= 0.95
+
+
+@pytest.mark.parametrize("n", [50, 300])
+def test_a_linear_table_gets_the_answer_of_order_search(n):
+    X = simulate(n, 10, 2024)[0]
+    model, linear = fit(X), OrderSearch(random_state=0).fit(X)
+    assert model.linear_ and not model.departures_ and set(model.edges_["form"]) == {"linear"}
+    np.testing.assert_array_equal(model.weights_, linear.weights_)
+    np.testing.assert_array_equal(model.edge_probabilities_, linear.edge_probabilities_)
+
+
+def test_every_kind_of_column_is_a_cause_or_an_effect(mixed):
+    assert pairs(mixed.edges_) == MIXED_EDGES
+    assert "zeros" in mixed.departures_["cost"] and "discrete" in mixed.departures_["cured"]
+    assert list(mixed.curves_["site", "dose"].index) == ["east", "north", "west"]
+    means = mixed.curves_["site", "dose"]["dose"]
+    np.testing.assert_allclose(means - means["north"], [2, 0, -1], atol=0.2)
+    assert np.isnan(edge(mixed, "site", "dose")["weight"])
+    assert edge(mixed, "site", "dose")["form"] == "category"
+
+
+def test_independent_columns_of_every_kind_get_no_edge(rng):
+    table = mixed_table().apply(lambda column: column.sample(frac=1, random_state=rng).array)
+    assert fit(table).edges_.empty
+
+
+def test_copies_of_rows_do_not_let_curves_fit_noise(rng):
+    X = rng.normal(size=(150, 5)).repeat(4, axis=0)
+    assert len(fit(X).edges_) <= len(OrderSearch(random_state=0).fit(X).edges_)
+
+
+def test_rows_that_repeat_by_chance_all_count(rng):
+    treated = rng.random(400) < 0.5
+    cost = rng.lognormal(size=400) * (rng.random(400) < 0.3 + 0.4 * treated)
+    model = fit_last_as_effect(treated=treated, cost=cost)
+    assert len(np.unique(model.residuals_[:, 1])) > 390
+    difference = cost[treated].mean() - cost[~treated].mean()
+    assert model.weights_[0, 1] == pytest.approx(difference)
+
+
+def test_a_nearly_exact_line_stays_a_line(rng):
+    model = fit((rng.laplace(size=(500, 4)) * [1, 1e-3, 1, 1]).cumsum(axis=1))
+    assert not model.departures_
+    assert model.weights_[0, 1] + model.weights_[1, 0] == pytest.approx(1, abs=1e-3)
+
+
+def test_a_forbidden_edge_is_not_taken_for_measurement_error():
+    model = fit(chain_table(1000), knowledge=Knowledge(forbid=[("a", "b"), ("b", "a")]))
+    assert not any("blurred" in words for words in model.departures_.values())
+
+
+def test_an_edge_between_two_binary_columns_is_unsettled(rng):
+    a = rng.random(500) < 0.4
+    table = pd.DataFrame({"a": a, "b": a ^ (rng.random(500) < 0.2)})
+    model = fit(table)
+    assert len(model.edges_) == 1 and model.unsettled_[0, 1] and model.unsettled_[1, 0]
+    assert 0.2 < model.edge_probabilities_[0, 1] < 0.8
+    assert not fit(table, knowledge=Knowledge(tiers=[["a"], ["b"]])).unsettled_.any()
+
+
+def test_residuals_are_standard_normal_whatever_the_kind(mixed):
+    assert min(stats.kstest(column, "norm").pvalue for column in mixed.residuals_.T) > 0.001
+
+
+# What an edge reports
+
+
+def test_a_curve_has_its_shape_and_its_average_slope(rng):
+    x = rng.uniform(0, 30, 1000)
+    model = fit(pd.DataFrame({"x": x, "y": (x - 10) ** 2 + 20 * rng.normal(size=1000)}))
+    curve = model.curves_["x", "y"]["y"]
+    np.testing.assert_allclose(curve, (curve.index - 10) ** 2, atol=12)
+    assert edge(model, "x", "y")["form"] == "curved"
+    assert edge(model, "x", "y")["weight"] == pytest.approx(2 * (x.mean() - 10), rel=0.06)
+
+
+def test_a_heavy_tail_does_not_bend_the_rest_of_a_curve():
+    table = sachs()[["PKA", "Erk", "Akt"]]
+    model, bulk = fit_last_as_effect(**table), table[table.Erk < table.Erk.quantile(0.95)]
+    assert model.curves_["Erk", "Akt"]["Akt"].min() > 0
+    assert model.weights_[1, 2] == pytest.approx(np.polyfit(bulk.Erk, bulk.Akt, 1)[0], rel=0.3)
+
+
+def test_a_lines_strength_is_its_partial_correlation(rng):
+    x, z, noise = rng.normal(size=(3, 3000))
+    model = fit_last_as_effect(x=x, z=z, y=0.75 * x + z**2 + noise)
+    assert edge(model, "x", "y")["form"] == "linear"
+    assert edge(model, "x", "y")["strength"] == pytest.approx(0.6, abs=0.04)
+
+
+def test_causes_that_leave_no_slope_are_found_with_their_form(rng):
+    a, b, noise = rng.normal(size=(3, 1000))
+    joint = fit_last_as_effect(a=a, b=b, y=a * b + noise / 2)
+    assert list(joint.edges_["form"]) == ["joint", "joint"]
+    spread = fit_last_as_effect(a=a, b=b, y=b + np.exp(a / 2) * noise)
+    assert list(spread.edges_["form"]) == ["spread", "linear"]
+
+
+@pytest.mark.parametrize("base_rate", [0.05, 0.2, 0.4])
+def test_a_trials_weight_is_its_risk_difference(rng, base_rate):
+    treated = rng.random(1000) < 0.5
+    event = rng.random(1000) < base_rate + 0.15 * treated
+    model = fit_last_as_effect(treated=treated, age=rng.normal(size=1000), event=event)
+    assert pairs(model.edges_) == {("treated", "event")}
+    assert edge(model, "treated", "event")["form"] == "linear"
+    difference = event[treated].mean() - event[~treated].mean()
+    assert model.weights_[0, 2] == pytest.approx(difference, abs=0.002)
+
+
+def test_the_slopes_of_a_label_a_count_and_a_mostly_zero_column(rng):
+    x = rng.normal(size=3000)
+    chance, density = special.expit, stats.norm.pdf
+    cases = [
+        (rng.random(3000) < chance(x - 1), lambda t: chance(t - 1)),
+        (rng.poisson(np.exp(0.5 * x - 1)), lambda t: np.exp(0.5 * t - 1)),
+        (
+            (rng.random(3000) < chance(x - 1)) * rng.gamma(4, 25, 3000),
+            lambda t: 100 * chance(t - 1),
+        ),
+    ]
+    for y, mean in cases:
+        # Stein's lemma: for a standard normal cause the mean slope is E[x mean(x)].
+        expected = integrate.quad(lambda t, mean=mean: t * mean(t) * density(t), -8, 8)[0]
+        assert fit_last_as_effect(x=x, y=y).weights_[0, 1] == pytest.approx(expected, rel=0.15)
+
+
+# The interface
+
+
+def test_units_column_order_and_level_names_change_nothing(mixed):
+    table = mixed_table()
+    table = table.assign(
+        age=3 - 1000 * table.age,
+        dose=table.dose / 50 + 7,
+        cost=table.cost * 12 + 5,
+        site=table.site.map({"north": "a", "east": "z", "west": "m"}),
+    )
+    other = fit(table.iloc[:, ::-1])
+    assert pairs(other.edges_) == pairs(mixed.edges_)
+    chances = other.edge_probabilities_[::-1, ::-1]
+    np.testing.assert_allclose(chances, mixed.edge_probabilities_, atol=0.02)
+    weight = edge(mixed, "age", "cost")["weight"] * 12 / -1000
+    assert edge(other, "age", "cost")["weight"] == pytest.approx(weight, rel=1e-3)
+
+
+def test_threads_pickling_and_cloning_change_nothing(mixed):
+    for other in (
+        pickle.loads(pickle.dumps(mixed)),
+        clone(mixed).set_params(n_jobs=2).fit(mixed_table()),
+    ):
+        np.testing.assert_array_equal(other.edge_probabilities_, mixed.edge_probabilities_)
+        pd.testing.assert_frame_equal(other.edges_, mixed.edges_)
+
+
+def test_knowledge_binds():
+    knowledge = Knowledge(require=[("visits", "age"), ("site", "cost")], forbid=[("dose", "grade")])
+    model = fit(mixed_table(), knowledge=knowledge)
+    found = pairs(model.edges_)
+    assert {("visits", "age"), ("site", "cost")} <= found and ("dose", "grade") not in found
+    assert model.edge_probabilities_[4, 1] == 1 and model.edge_probabilities_[2, 6] == 0
+
+
+@pytest.mark.parametrize(("n", "p"), [(6, 3), (12, 30), (30, 4), (12_000, 3)])
+def test_short_wide_and_long_tables_give_a_dag(rng, n, p):
+    X = np.sin(rng.normal(size=(n, p)).cumsum(axis=1))
+    X[:, 0] = np.arange(n) % 2
+    model = fit(X)
+    assert nx.is_directed_acyclic_graph(model.to_networkx())
+    assert np.isfinite(model.weights_).all() and np.isfinite(model.residuals_).all()
+
+
+@pytest.mark.parametrize(
+    ("spoil", "settings", "words"),
+    [
+        (lambda t: t.assign(b=t.b.mask(t.index == 4)), {}, "NaN.*'b'"),
+        (lambda t: t.assign(k=0.1), {}, "Constant.*'k'"),
+        (lambda t: t.assign(name=t.index.map("n{}".format)), {}, "'name' has 300 levels.*Merge"),
+        (lambda t: t, {"penalty": -1}, "penalty"),
+        (lambda t: t, {"n_chains": 0}, "n_chains"),
+        (lambda t: t, {"knowledge": Knowledge(forbid=[("a", "B")])}, "Did you mean 'b'"),
+    ],
+)
+def test_bad_input_is_refused_by_name(spoil, settings, words):
+    with pytest.raises(InputError, match=words):
+        fit(spoil(chain_table()), **settings)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")  # of the array API
+def test_scikit_learns_own_checks_pass():
+    from sklearn.utils.estimator_checks import check_estimator
+
+    assert sum(check["status"] == "passed" for check in check_estimator(FlexibleSearch())) >= 35
+
+
+def test_ctrl_c_stops_a_long_fit(mixed):
+    code = """
+import numpy as np, marcedes
+X = np.random.default_rng(0).poisson(1, size=(300, 100))
+marcedes.FlexibleSearch().fit(X[:, :3])
+print(flush=True)
+marcedes.FlexibleSearch(n_sweeps=100000, n_jobs=2).fit(X)
+"""
+    process = subprocess.Popen([sys.executable, "-c", code], stdout=-1, stderr=-1, text=True)
+    try:
+        process.stdout.readline()
+        time.sleep(1)
+        process.send_signal(signal.SIGINT)
+        assert "KeyboardInterrupt" in process.communicate(timeout=60)[1]
+    finally:
+        process.kill()
+
+
+def test_order_search_loads_none_of_it():
+    code = "import sys, marcedes\nmarcedes.OrderSearch\nprint(*sys.modules)"
+    modules = run_python(code)
+    assert "_order_search" in modules and "_flexible_search" not in modules
