@@ -146,9 +146,9 @@ class HiddenCauseSearch(GraphEstimator):
         self, names: list[Any], inward: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Mark the pairs that may share a hidden cause, and the variables that may have one."""
-        if not hasattr(known := self.knowledge, "sources"):
+        if not isinstance(known := self.knowledge, Knowledge):
             return ~np.eye(len(names), dtype=bool), np.ones(len(names), dtype=bool)
         part = Knowledge(sources=known.sources, unlinked=known.unlinked)
         allowed = resolve_knowledge(part, names).allowed[np.ix_(inward, inward)]
         sources = resolve_knowledge(Knowledge(sources=known.sources), names).allowed
-        return allowed & allowed.T, sources.any(axis=0)[inward]
+        return allowed & allowed.T, np.asarray(sources[:, inward].any(axis=0))

@@ -55,7 +55,7 @@ class FactorSearch:
         self.correlation = standard @ standard.T / self.n
         # Loadings may use up a third of the correlations; arrows need the rest.
         self.most = min(most, (p - 1) // 6, self.n // 10)
-        self.draws = rng.standard_normal((self.most, self.n))
+        self.draws: np.ndarray = rng.standard_normal((self.most, self.n))
 
     def run(self, plain: np.ndarray, find_arrows: ArrowFinder) -> FactorModel:
         """The best model, which has the `plain` arrows and no factor unless factors clearly win."""

@@ -174,7 +174,7 @@ def components(
 ) -> Iterator[tuple[tuple[int, ...], tuple[Pair, ...]]]:
     """Each district among these variables, with its links as positions in it."""
     inner = sorted(link for link in links if link[0] in variables)
-    group = {v: (v,) for v in variables}
+    group: dict[int, tuple[int, ...]] = {v: (v,) for v in variables}
     for a, b in inner:
         merged = tuple(sorted({*group[a], *group[b]}))
         group.update(dict.fromkeys(merged, merged))
