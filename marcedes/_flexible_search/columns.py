@@ -73,8 +73,8 @@ def _read_column(data: Data, j: int, probe: np.ndarray) -> Column:
         sign = 1 if (skew if abs(skew) > 1e-7 else rows @ probe) > 0 else -1
         order = np.arange(len(values))[::sign]
         standard = sign * rows[first_rows[order]]
-    codes = np.argsort(order).astype(np.int32)[codes]
-    return Column(values[order], standard, codes, counts[order], is_category)
+    places = np.argsort(order).astype(np.int32)
+    return Column(values[order], standard, places[codes], counts[order], is_category)
 
 
 def build_basis(columns: list[Column]) -> tuple[np.ndarray, np.ndarray]:

@@ -10,7 +10,7 @@ import pandas as pd
 from marcedes._dag import equivalence_class
 from marcedes._data import Data
 from marcedes._flexible_search.effects import Mechanism
-from marcedes._flexible_search.layout import LABELLED
+from marcedes._flexible_search.layout import BY_MEAN, LABELLED
 from marcedes._flexible_search.plans import Plan, plan_of
 from marcedes._flexible_search.score import FlexibleScore
 from marcedes._flexible_search.scoring import Table, families_of, fit_families
@@ -80,6 +80,8 @@ def _form(table: Table, plan: Plan, place: int, penalty: float) -> str:
         return "joint"
     if plan.is_curved[place]:
         return "curved"
+    if len(plan.parents) == 1:
+        marks = np.append(marks, BY_MEAN)
     if np.isin(plan.spreads, marks).any() and plan.margins[place] < 2 - penalty:
         return "spread"
     return "linear" if plan.is_plain or len(cause.values) == 2 else "curved"

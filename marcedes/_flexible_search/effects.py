@@ -31,7 +31,8 @@ class Mechanism:
         ones = np.ones((1, len(child.codes)))
         design = np.vstack([table.basis[self._features], *products, ones])
         self._is_logit = child.is_category or len(child.values) == 2
-        self._knots = self._bends = np.empty(0)
+        self._knots: np.ndarray = np.empty(0)
+        self._bends: np.ndarray = np.empty(0)
         if self._is_logit:
             self._slopes = _logit_slopes(design, child.codes, child.counts)
         else:
@@ -103,9 +104,10 @@ class Mechanism:
     def curve(self, parent: int) -> tuple[np.ndarray, np.ndarray]:
         """The parent's values in rising order, and the mean over the rows at each."""
         column = self._table.columns[parent]
-        levels = np.arange(len(column.values))
+        levels: np.ndarray = np.arange(len(column.values))
         if len(levels) > _CURVE_POINTS and not column.is_category:
-            grid = np.linspace(*column.quantiles(0.01, 0.99), _CURVE_POINTS // 2)
+            low, high = column.quantiles(0.01, 0.99)
+            grid = np.linspace(low, high, _CURVE_POINTS // 2)
             shares = column.quantiles(*np.linspace(0.02, 0.98, _CURVE_POINTS - len(grid)))
             levels = np.unique(column.standard.searchsorted([*grid, *shares]).clip(0, levels[-1]))
         levels = levels[np.argsort(column.values[levels])]

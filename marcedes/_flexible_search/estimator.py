@@ -132,16 +132,15 @@ class FlexibleSearch(GraphEstimator):
             into, back = np.ix_(inward, inward), np.ix_(*[np.argsort(inward)] * 2)
             masks = resolve_knowledge(self.knowledge, data.names)
             table = Table(columns, *build_basis(columns), Constraints(*(m[into] for m in masks)))
-            start = None
-            if not data.has_levels.any() and all(map(is_continuous, columns)):
-                start = linear.fit(data).graph_.directed[into]
+            is_numeric = not data.has_levels.any() and all(map(is_continuous, columns))
+            fit_linear = (lambda: linear.fit(data).graph_.directed[into]) if is_numeric else None
             rows, copies = _distinct_rows(data, table)
             rng, *streams = make_rng(self.random_state).spawn(1 + self.n_chains)
-            # With no linear graph to start from, two chains too often share a trap.
-            run_all = start is None and len(columns) <= _MOST_COLUMNS_FOR_ALL_CHAINS
+            # Among discrete columns, two chains too often share a trap.
+            run_all = not is_numeric and len(columns) <= _MOST_COLUMNS_FOR_ALL_CHAINS
             chains = Chains(streams, self.n_sweeps, self.n_jobs, run_all)
             score, probabilities, edges, is_blurred = weigh_edges(
-                table, rows, chains, self.penalty, start, rng
+                table, rows, chains, self.penalty, fit_linear, rng
             )
             found = describe(data, inward, table, rows, score, edges, rng)
         self.linear_ = probabilities is None

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,8 @@ _ROWS_FOR_ANNEALING, _ROWS_FOR_SAMPLING = 2000, 10_000  # the last tests use eve
 _RARE = 0.04  # a family with a smaller share of the samples is not tested again
 _MOST_CANDIDATES = 5
 _CURVES_FOR_TRUST = 3
-_SCOUTING, _GIVE_UP = (1.0, COLD), 12  # temperatures, and penalties
+_GIVE_UP = 12  # in penalties
+_FAR_FROM_LINEAR = 0.08  # in log-likelihood, for each cell of the table
 _HINT = 0.6  # the share of the table's price that scouting must earn for a full search
 
 
@@ -40,10 +42,10 @@ def weigh_edges(
     rows: np.ndarray,
     chains: Chains,
     penalty: float | None,
-    linear: np.ndarray | None,
+    fit_linear: Callable[[], np.ndarray] | None,
     rng: np.random.Generator,
 ) -> Posterior:
-    """The `linear` graph, if there is one, stands unless the table earns more without it."""
+    """The linear graph, if there can be one, stands unless the table earns more without it."""
     is_learnt = penalty is None
     penalty = penalty or default_penalty(len(rows), len(table.columns)) + 1
     is_shared = count_jobs(chains.n_jobs) == 1
@@ -56,22 +58,30 @@ def weigh_edges(
         return build_score(table, few, penalty, is_shared, rng)
 
     score = on_at_most(_ROWS_FOR_ANNEALING)
-    if linear is not None:
-        # A linear table's chains would quarrel long over flexible fits to its noise.
-        scout = Chain(score, sample_of(linear), _GIVE_UP * penalty, rng)
-        scouted = best_of(scout.sweep(_SCOUTING))
-        near = scouted.edges()
-        if _earnings(whole, near, linear) < _HINT * _table_price(whole) and not _blur(whole, near):
-            return Posterior(_rigid(whole), None, linear)
     starts = [
         (random_start if i % 2 else connected_start)(score, stream)
         for i, stream in enumerate(chains.streams)
     ]
-    if linear is not None:
-        starts[0] = scouted
+
+    def scout(start: Sample, *temperatures: float) -> Sample:
+        return best_of(Chain(score, start, _GIVE_UP * penalty, rng).sweep(temperatures))
+
+    linear = None
+    if fit_linear:
+        starts[0] = scout(starts[0], COLD)
+        if _may_be_linear(score, starts[0].edges()):
+            # A linear table's chains would quarrel long over flexible fits to its noise.
+            linear = fit_linear()
+            starts[0] = scout(sample_of(linear), 1.0, COLD)
+            near = starts[0].edges()
+            earned = _earnings(whole, near, linear)
+            if earned < _HINT * _table_price(whole) and not _blur(whole, near):
+                return Posterior(_rigid(whole), None, linear)
     ends = chains.anneal(score, penalty, starts)
     best = best_of(ends).edges()
     prices, blur = _learn_prices(score, best), 0.0
+    if fit_linear and linear is None and _may_be_linear(score, best):
+        linear = fit_linear()
     if linear is not None and _earnings(whole, best, linear) < _table_price(whole):
         blur = _blur(whole, best)
         if not blur:
@@ -96,6 +106,12 @@ def _earnings(score: FlexibleScore, flexible: np.ndarray, linear: np.ndarray) ->
     rigid = _rigid(score)
     totals = [fit_families(s, families)[0].reshape(2, -1).sum(axis=1).min() for s in (rigid, score)]
     return float(totals[0] - totals[1])
+
+
+def _may_be_linear(score: FlexibleScore, edges: np.ndarray) -> bool:
+    """Wrong arrows let flexible families earn something even on a linear table, but not much."""
+    most = _FAR_FROM_LINEAR * score.n * len(edges) + 5 * _table_price(score)
+    return _earnings(score, edges, edges) < most
 
 
 def _blur(score: FlexibleScore, edges: np.ndarray) -> float:

@@ -18,7 +18,7 @@ from marcedes._flexible_search.layout import (
 from marcedes._flexible_search.score import FlexibleScore, recall, scratch_for
 from marcedes._flexible_search.views import View, link_tables, views_of
 from marcedes._knowledge import Constraints
-from marcedes._numerics.compile import bare_kernel
+from marcedes._numerics.compile import bare_kernel, int64
 from marcedes._order_search.scoring import MOST_PARENTS
 from marcedes._parallel import stop_if_interrupted
 from marcedes._search.score import rules_of
@@ -71,8 +71,7 @@ def build_score(
         penalty=float(penalty),
         column_price=0.3 * math.log(n),
         term_price=3.0,
-        **PRICES,
-        **packed,
+        **(packed | PRICES),
         **scratch_for(layout, packed["views"], n, most),
     )
     _set_null_losses(score, listed)
@@ -161,7 +160,7 @@ def _fit_rows(
     score: Any, rows: np.ndarray, afresh: bool, losses: np.ndarray, gains: np.ndarray
 ) -> None:
     for i in range(len(rows)):
-        slot = recall(score, np.int64(rows[i, 0]), rows[i, 2 : 2 + rows[i, 1]], afresh)
+        slot = recall(score, int64(rows[i, 0]), rows[i, 2 : 2 + rows[i, 1]], afresh)
         losses[i] = score.memo_losses[slot]
         for c in range(gains.shape[1]):
             gains[i, c] = score.memo_gains[slot, c]

@@ -40,7 +40,7 @@ def _additive_loss(score: Any, view: Any, size: int, marks: int) -> float:
     assign(noise, 1.0, score.residuals[0], n)
     for turn in range(2 if score.spread_price < OFF else 1):
         if turn:
-            offered = mark_the_mean(score, view, marks) if size > 1 else marks
+            offered = mark_the_mean(score, view, marks) if size else marks
             spreads = fit_spread(score, offered, n)
             if spreads == 0:
                 break
