@@ -17,12 +17,7 @@ def blur_share(correlation: np.ndarray, n: int, edges: np.ndarray) -> float:
         return 0.0
     shares = most * _SHARES_OF_MOST
     losses = np.array([n * _loss(correlation, edges, share) for share in shares])
-    # Error also explains a little of any other misfit, such as an edge that knowledge forbids.
-    p = len(edges)
-    by_chance = (p * (p - 1) / 2 - edges.sum()) / 2
-    misfit = losses.min() - n * (np.linalg.slogdet(correlation)[1] + p) / 2 - by_chance
-    earned = losses[0] - losses.min()
-    return float(shares[losses.argmin()]) if earned > max(_PRICE, misfit) else 0.0
+    return float(shares[losses.argmin()]) if losses[0] - losses.min() > _PRICE else 0.0
 
 
 def _loss(correlation: np.ndarray, edges: np.ndarray, share: float) -> float:

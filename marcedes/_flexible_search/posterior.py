@@ -18,7 +18,7 @@ from marcedes._parallel import count_jobs
 from marcedes._search.chain import COLD, Chain
 from marcedes._search.chains import Chains, best_of
 from marcedes._search.samples import Sample, most_probable_dag, sample_of
-from marcedes._search.score import FREE, REQUIRED
+from marcedes._search.score import FORBIDDEN, FREE, REQUIRED
 from marcedes._search.starts import connected_start, random_start
 
 _ROWS_FOR_ANNEALING, _ROWS_FOR_SAMPLING = 2000, 10_000  # the last tests use every row
@@ -115,6 +115,9 @@ def _may_be_linear(score: FlexibleScore, edges: np.ndarray) -> bool:
 
 
 def _blur(score: FlexibleScore, edges: np.ndarray) -> float:
+    is_barred = (score.rules == FORBIDDEN) & (score.rules.T == FORBIDDEN)
+    if np.triu(is_barred, 1).any():  # error would explain part of a true edge that may not be drawn
+        return 0.0
     lines = score.columns["start"]
     return blur_share(score.gram[np.ix_(lines, lines)], score.n, edges)
 

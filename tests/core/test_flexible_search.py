@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import cache
 
 import networkx as nx
 import numpy as np
@@ -156,18 +157,28 @@ def test_the_share_of_measurement_error_is_recovered(share):
 # Graphs
 
 
-@pytest.mark.parametrize(
-    ("scenario", "least"),
-    [("curved", 0.93), ("spread", 0.93), ("network", 0.8), ("warped", 0.9), ("binary", 0.85)],
-)
-def test_it_recovers_graphs_that_break_the_linear_model(scenario, least):
+@cache
+def scenario_fits(scenario):
     drawn = [simulate(500, 10, 2024, replicate=r, scenario=scenario) for r in range(4)]
-    models, truths = [fit(X) for X, _ in drawn], [truth for _, truth in drawn]
-    scores = [score_graph(m.graph_, truth)["mcc"] for m, truth in zip(models, truths, strict=True)]
-    assert np.mean(scores) > least and not any(model.linear_ for model in models)
-    chances = np.array([model.edge_probabilities_ for model in models])
+    return [(fit(X), truth) for X, truth in drawn]
+
+
+LEAST_MCC = {"curved": 0.93, "spread": 0.93, "network": 0.8, "warped": 0.9, "binary": 0.85}
+
+
+@pytest.mark.parametrize("scenario", LEAST_MCC)
+def test_it_recovers_graphs_that_break_the_linear_model(scenario):
+    fits = scenario_fits(scenario)
+    scores = [score_graph(model.graph_, truth)["mcc"] for model, truth in fits]
+    assert np.mean(scores) > LEAST_MCC[scenario] and not any(model.linear_ for model, _ in fits)
+
+
+def test_sure_arrows_are_right():
+    fits = [pair for scenario in LEAST_MCC for pair in scenario_fits(scenario)]
+    chances = np.array([model.edge_probabilities_ for model, _ in fits])
+    real = np.array([truth.directed for _, truth in fits])
     assert chances.min() >= 0 and (chances + chances.transpose(0, 2, 1)).max() <= 1 + 1e-9
-    assert np.array([truth.directed for truth in truths])[chances > 0.95].mean() >= 0.95
+    assert real[chances > 0.95].mean() >= 0.95 and (chances > 0.95)[real].mean() > 0.8
 
 
 @pytest.mark.parametrize("n", [50, 300])
