@@ -197,3 +197,14 @@ def test_a_numeric_group_code_is_known_by_its_rows_and_not_by_its_name():
     grouped = (noise + rng.normal(size=(130, 2))[school]).assign(school=school)
     assert "--within school" in discover(grouped).warnings[0].message
     assert not discover(noise.assign(age=school, b=noise.b + 3 * np.sin(school / 5))).warnings
+
+
+@pytest.mark.parametrize("memory", [0.0, 0.9])
+def test_a_visits_number_is_no_series_and_hides_none(memory):
+    rng = np.random.default_rng(0)
+    drug, visit = rng.integers(2, size=600), np.tile(np.arange(12), 50)
+    table = pd.DataFrame({"id": np.arange(600) // 12, "visit": visit, "drug": drug})
+    table["pressure"] = series(600, 1, memory, 1)[:, 0] + 0.3 * visit - 2 * drug
+    result = discover(table, within="id", knowledge=Knowledge(sinks=["pressure"]))
+    assert [warning.kind for warning in result.warnings][:1] == ["serial"] * bool(memory)
+    assert pairs(result.edges) == {("visit", "pressure"), ("drug", "pressure")}

@@ -59,7 +59,7 @@ def analyse(learner: Learner, problem: Problem) -> Analysis:
     fit, typical = pool(fits)
     data, p = sample.draws[typical], sample.p
     model = fit.for_checks(data)
-    series = np.where(sample.guessed, np.nan, data.values)
+    series = sample.series
     if sample.lags:
         series = residuals_of(model, data.values, sample.guessed)
         # What links the past's columns lies further back.

@@ -22,6 +22,7 @@ class Sample:
     table: Data  # the variables as they were read
     draws: list[Data]  # one for each imputation, or else one
     guessed: np.ndarray  # the cells of a draw that were imputed
+    series: np.ndarray  # the rows in their own order, with their gaps
     groups: np.ndarray  # of each row of a draw; all 0 if there are none
     labels: dict[str, Label]  # left-out columns that may tie rows together
     lags: int
@@ -61,7 +62,7 @@ def build_sample(table: Table, lags: int, seed: int) -> Sample:
             f"Rows are taken as equal steps in time, in the order of "
             f"{repr(dates) if dates else 'the table'}. [t-1] marks the value one row earlier."
         )
-    draws, guessed, groups = [data], data.gaps, groups[rows]
+    draws, guessed, series, groups = [data], data.gaps, data.values, groups[rows]
     if guessed.any():
         rng = np.random.default_rng(seed)
         draws = [impute(data, groups, rng) for _ in range(_IMPUTATIONS)]
@@ -76,11 +77,18 @@ def build_sample(table: Table, lags: int, seed: int) -> Sample:
             f"Took out the level of each of the {len(rows) - len(later)} groups of "
             f"{table.group!r}, which costs one row a group. Weights are effects within a group."
         )
-        draws = [replace(d, values=_contrasts(d.values, groups)[later]) for d in draws]
-        rows, guessed, groups = rows[later], guessed[later], groups[later]
+        series = np.where(guessed, np.nan, _contrasts(draws[0].values, groups))[later]
+        order = np.arange(len(rows))
+        if not lags and (is_schedule := _rises_within(data.values, groups)).any():
+            # A contrast's law depends on its place in the group, which a visit's number would tell.
+            order = np.lexsort((np.random.default_rng(seed).spawn(1)[0].random(len(rows)), groups))
+            places = pd.Series(groups).groupby(groups).cumcount().to_numpy()[later]
+            series = (series - group_means(series, places)) * ~is_schedule
+        draws = [replace(d, values=_contrasts(d.values[order], groups)[later]) for d in draws]
+        rows, guessed, groups = rows[later], guessed[order][later], groups[later]
     if lags or table.group is not None:  # a method that gets an array could not name the fault
         check_data(draws[0], categories=True)
-    return Sample(variables, draws, guessed, groups, _labels(table, rows), lags, symptoms)
+    return Sample(variables, draws, guessed, series, groups, _labels(table, rows), lags, symptoms)
 
 
 def _runs(table: Table, rows: np.ndarray, groups: np.ndarray, dates: str | None) -> np.ndarray:
@@ -118,6 +126,12 @@ def _later_rows(groups: np.ndarray, name: str) -> np.ndarray:
             "Name another column, or drop it."
         )
     return later
+
+
+def _rises_within(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """Marks the columns, such as a visit's number, that put each group's rows in order."""
+    steps = np.diff(values, axis=0)[np.diff(groups) == 0]
+    return np.asarray(~(steps <= 0).any(axis=0) | ~(steps >= 0).any(axis=0))
 
 
 def _contrasts(values: np.ndarray, groups: np.ndarray) -> np.ndarray:

@@ -34,9 +34,10 @@ def edge_table(
 
     is_given = (constraints.required | ~constraints.allowed.T)[pairs] & is_arrow
     is_open, doubtful = (checks.unsettled | fit.undecided)[pairs], checks.doubtful[pairs]
-    if fit.forms is not None and fit.probabilities is not None:
-        # With so many forms to choose from, a weak edge fits noise more often than not.
-        is_open = is_open | (fit.probabilities[pairs] < _LIKELY)
+    is_rich = fit.forms is not None or fit.hidden_probabilities is not None
+    if is_rich and fit.probabilities is not None:
+        # With so many explanations to choose from, a weak edge is false more often than not.
+        is_open = is_open | (either(fit.probabilities, fit.hidden_probabilities) < _LIKELY)
     if fit.hidden_probabilities is not None:
         # Knowledge of an arrow's direction does not say that it is an arrow.
         doubtful = doubtful | (is_given & fit.undecided[pairs])

@@ -49,7 +49,7 @@ def legend(result: Record) -> list[str]:
         )
     if _allows_hidden_causes(result):
         meanings["unsettled"] = (
-            "the data cannot settle the direction, or rule a hidden cause in or out"
+            "the data cannot settle the edge or its direction, or rule a hidden cause in or out"
         )
         meanings["bidirected"] = "the two share a hidden cause"
     return [f"{word}: {meaning}" for word, meaning in meanings.items() if word in used]
