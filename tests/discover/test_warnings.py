@@ -37,7 +37,8 @@ def test_ten_rows_and_twenty_columns(seed):
 
 @pytest.mark.parametrize("levels", [2, 5])
 def test_a_column_with_few_values(levels):
-    table = chain_table().assign(grade=np.random.default_rng(1).integers(levels, size=300))
+    grade = np.random.default_rng(1).integers(levels, size=300)
+    table = chain_table(noise="laplace").assign(grade=grade)
     assert warning(discover(table, method="order_search"), "few_values").variables == ("grade",)
     assert not discover(table).warnings
 
