@@ -15,6 +15,7 @@ from marcedes._flexible_search.scoring import Table
 
 _KNOTS = (0.5, 0.1, 0.25, 0.75, 0.9, 0.97)  # quantiles of the index, at which the mean may bend
 _ROWS_FOR_A_KNOT = 10
+_USUAL_NOISE = 2.0  # times its mean size; a lower limit would flatten the average slopes
 _CURVE_POINTS = 25
 _ROWS_FOR_CURVES, _ROWS_FOR_SLOPES = 2000, 20_000
 _SLOPE_SPAN = 0.35  # each way, in interquartile ranges
@@ -161,12 +162,12 @@ def _unit_of(column: Column) -> float:
 
 
 def _tail_weights(index: np.ndarray, target: np.ndarray) -> np.ndarray:
-    """Below 1 where the target is noisier than usual, or its tail would bend the whole fit."""
+    """Below 1 where the target is far noisier than usual, or its tail would bend the whole fit."""
     bands = np.quantile(index, sorted(_KNOTS)).searchsorted(index)
     counts = np.bincount(bands).clip(1)
     deviations = target - (np.bincount(bands, target) / counts)[bands]
     sizes = np.sqrt(np.bincount(bands, deviations**2) / counts)[bands]
-    usual = np.mean(sizes) + 1e-12
+    usual = _USUAL_NOISE * np.mean(sizes) + 1e-12
     return np.asarray(usual / np.maximum(sizes, usual))
 
 
