@@ -28,12 +28,6 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6)
 
 
 @cache
-def _lingam_seconds(n: int, p: int) -> float:
-    DirectLiNGAM().fit(simulate(50, 5)[0])
-    return seconds(DirectLiNGAM().fit, simulate(n, p)[0])
-
-
-@cache
 def _search_seconds(n: int, p: int) -> float:
     OrderSearch().fit(simulate(50, 20)[0])
     return seconds(OrderSearch(random_state=0).fit, simulate(n, p)[0], repeats=3)
@@ -80,22 +74,19 @@ def measure_marcedes() -> Rows:
             compiled,
             unit="ms",
         )
-    fit = seconds(Marcedes(init=start, random_state=0).fit, X)
-    case = "The cross-validated fit without its start / DirectLiNGAM"
-    yield ratio_row(case, fit, _lingam_seconds(200, 100))
+    DirectLiNGAM(compiled=True).fit(X[:, :5])
+    fits = (seconds(m.fit, X) for m in (Marcedes(random_state=0), DirectLiNGAM(compiled=True)))
+    yield ratio_row("The whole cross-validated fit / its compiled DirectLiNGAM start", *fits)
 
 
 def measure_order_search() -> Rows:
     yield RATIO_HEADER
-    for n, p in ((200, 50), (200, 100), (10_000, 20)):
-        case = f"DirectLiNGAM / OrderSearch, n={n:,}, p={p}"
-        yield ratio_row(case, _lingam_seconds(n, p), _search_seconds(n, p))
     for restarts, count in ((0, 30), (20, 5)):
         case = f"FLOP with {restarts} restarts / OrderSearch, n=200, p=100, {count} data sets"
         yield ratio_row(case, *_race(FLOP(restarts=restarts), count))
     (X, truth), model = simulate(500, 1000), OrderSearch(random_state=0)
-    case = "OrderSearch at n=500, p=1,000 / DirectLiNGAM at n=200, p=100"
-    yield ratio_row(case, seconds(model.fit, X), _lingam_seconds(200, 100))
+    case = "OrderSearch at n=500, p=1,000 / at p=100"
+    yield ratio_row(case, seconds(model.fit, X), _search_seconds(500, 100))
     mcc = score_graph(model.weights_, truth)["mcc"]
     yield ["MCC at n=500, p=1,000", f"{mcc:.4f}", ""]
 
