@@ -9,14 +9,11 @@ from marcedes._hidden_causes.effects import direct_effects
 from marcedes._hidden_causes.factors import FactorSearch, principal_axes
 from marcedes._hidden_causes.verdict import Verdict, weigh_pairs
 from marcedes._knowledge import Constraints
-from marcedes._order_search.estimator import _FEW_COLUMNS, OrderSearch
-from marcedes._order_search.linear_score import Scoring
-from marcedes._order_search.posterior import weigh_edges
-from marcedes._order_search.rivals import settle_rivals
+from marcedes._order_search.estimator import OrderSearch
+from marcedes._order_search.graph import LinearGraph, find_linear_graph
 from marcedes._order_search.scoring import build_scoring, with_penalty
 from marcedes._order_search.sparsity import default_penalty
 from marcedes._search.chains import Chains, best_of
-from marcedes._search.samples import most_probable_dag
 
 _QUICK_SWEEPS = 10
 _JUDGED_ROWS = 2000  # for shapes and dependence; correlations use every row
@@ -38,13 +35,6 @@ class Findings(NamedTuple):
     shapes: list[str]
     loadings: np.ndarray
     residuals: np.ndarray  # one variable in each row
-
-
-class _Dag(NamedTuple):
-    scoring: Scoring
-    arrows: np.ndarray
-    chances: np.ndarray
-    penalty: float
 
 
 def find_hidden_causes(standard: np.ndarray, setting: Setting) -> Findings:
@@ -89,14 +79,14 @@ def find_hidden_causes(standard: np.ndarray, setting: Setting) -> Findings:
     )
 
 
-def _order_search(standard: np.ndarray, setting: Setting, given: float | None = None) -> _Dag:
-    scoring, usual = build_scoring(standard, setting.constraints), OrderSearch()
+def _order_search(
+    standard: np.ndarray, setting: Setting, given: float | None = None
+) -> LinearGraph:
+    usual = OrderSearch()
     streams = setting.rng.spawn(usual.n_chains)
-    chains = Chains(streams, usual.n_sweeps, setting.n_jobs, len(standard) <= _FEW_COLUMNS)
-    chances, penalty, _ = weigh_edges(scoring, standard, chains, given)
-    arrows = most_probable_dag(chances, setting.constraints.required)
-    arrows, chances, _ = settle_rivals(scoring, standard, arrows, chances, penalty)
-    return _Dag(scoring, arrows, chances, float(penalty))
+    return find_linear_graph(
+        standard, setting.constraints, streams, usual.n_sweeps, setting.n_jobs, given
+    )
 
 
 def _quick_arrows(standard: np.ndarray, setting: Setting, least: float = 0.0) -> np.ndarray:

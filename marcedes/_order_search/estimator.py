@@ -7,17 +7,10 @@ import numpy as np
 from marcedes._base import GraphEstimator
 from marcedes._graph import Graph
 from marcedes._knowledge import Constraints, Knowledge, resolve_knowledge
-from marcedes._order_search.posterior import fit_weights, standard_columns, weigh_edges
-from marcedes._order_search.rivals import settle_rivals
-from marcedes._order_search.scoring import build_scoring
+from marcedes._order_search.graph import find_linear_graph
+from marcedes._order_search.posterior import fit_weights, standard_columns
 from marcedes._parallel import count_jobs, single_threaded_blas
-from marcedes._search.chains import Chains
-from marcedes._search.samples import most_probable_dag
 from marcedes._validation import check_flag, check_number, check_seed, check_table, make_rng
-
-# Now and then two chains fall into one trap. With few columns that spoils much of the graph,
-# and the other chains cost little.
-_FEW_COLUMNS = 64
 
 
 class OrderSearch(GraphEstimator):
@@ -129,18 +122,13 @@ class OrderSearch(GraphEstimator):
             del data
             masks = resolve_knowledge(self.knowledge, names)
             constraints = Constraints(*(mask[np.ix_(inward, inward)] for mask in masks))
-            scoring = build_scoring(standard, constraints)
             streams = make_rng(self.random_state).spawn(self.n_chains)
-            chains = Chains(streams, self.n_sweeps, self.n_jobs, len(names) <= _FEW_COLUMNS)
             units = scale if self.equal_variance else None
-            probabilities, penalty, _ = weigh_edges(scoring, standard, chains, self.penalty, units)
-            edges = most_probable_dag(probabilities, constraints.required)
-            edges, probabilities, rivals = settle_rivals(
-                scoring, standard, edges, probabilities, penalty
+            scoring, edges, probabilities, rivals, self.penalty_ = find_linear_graph(
+                standard, constraints, streams, self.n_sweeps, self.n_jobs, self.penalty, units
             )
             weights, shapes = fit_weights(scoring, standard, edges)
         outward = np.argsort(inward)
-        self.penalty_ = float(penalty)
         self.edge_probabilities_ = probabilities[np.ix_(outward, outward)]
         self.rival_causes_ = [tuple(names[inward[v]] for v in trio) for trio in rivals]
         self.noise_shapes_ = [shapes[position] for position in outward]
