@@ -102,8 +102,8 @@ class FlexibleScore(NamedTuple):
         return self._replace(**scratch_for(self.columns, self.views, self.n, self.most_parents))
 
     def with_prices(self, **prices: float) -> Self:
-        changes = _memo_for(len(self.columns)) | {name: float(v) for name, v in prices.items()}
-        return self._replace(**changes)
+        changes: dict[str, Any] = {name: float(price) for name, price in prices.items()}
+        return self._replace(**_memo_for(len(self.columns)), **changes)
 
 
 def _memo_for(p: int) -> dict[str, Any]:

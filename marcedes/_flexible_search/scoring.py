@@ -24,7 +24,12 @@ from marcedes._parallel import stop_if_interrupted
 from marcedes._search.score import rules_of
 
 _ROWS_AT_A_TIME = 4096
-PRICES = {"curve_price": 1.0, "joint_price": 0.0, "spread_price": 1.0, "scale_price": 8.0}
+PRICES: dict[str, Any] = {
+    "curve_price": 1.0,
+    "joint_price": 0.0,
+    "spread_price": 1.0,
+    "scale_price": 8.0,
+}
 
 
 class Table(NamedTuple):
@@ -71,7 +76,8 @@ def build_score(
         penalty=float(penalty),
         column_price=0.3 * math.log(n),
         term_price=3.0,
-        **(packed | PRICES),
+        **PRICES,
+        **packed,
         **scratch_for(layout, packed["views"], n, most),
     )
     _set_null_losses(score, listed)
