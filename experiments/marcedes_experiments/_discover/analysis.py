@@ -110,10 +110,12 @@ def analyse_as_suits(linear: Learner, problem: Problem) -> Analysis:
     flexible = analyse(choose_learner(FLEXIBLE, {}), problem)
     departures = flexible.fit.departures
     found = {word for words in departures.values() for word in words}
-    if found == {"blurred"} and is_blurred:
+    if flexible.checks.findings and not first.checks.findings:
+        return first  # the simpler model passes the checks, and the richer one does not
+    if is_blurred and "blurred" in found and (len(found) == 1 or not misfits):
         choice = f"Chose {FLEXIBLE}: the columns look measured with error, which adds weak edges."
         return flexible._replace(choice=choice)
-    if not found - {"blurred"}:
+    if not misfits or not found - {"blurred"}:
         return first
     what = ", ".join(text for word, text in _DEPARTURES.items() if word in found) or "another law"
     choice = f"Chose {FLEXIBLE}: straight lines do not fit {quoted(departures, most=4)} ({what})."
