@@ -82,8 +82,8 @@ def _ingredients(function: Any, classes: list[type], seen: set) -> Iterator[Any]
             yield _constant(value)
             hooked = getattr(value, "implementations", {})
             for callee in [value, *map(hooked.get, [*classes, object])]:
-                if hasattr(callee, "py_func"):
-                    yield from _ingredients(callee.py_func, classes, seen)
+                if (source := getattr(callee, "py_func", None)) is not None:
+                    yield from _ingredients(source, classes, seen)
 
 
 def _constant(value: Any) -> Any:
