@@ -48,6 +48,18 @@ def test_lucky_replicates_do_not_make_a_method_the_best(tmp_path):
     assert "0.800 ± 0.000 (2)" in str(table)
 
 
+def test_two_replicates_are_no_tie_with_the_best(tmp_path):
+    def outcome(run):
+        if run["method"] == "full":
+            return {"mcc": 0.9}
+        return {"mcc": 0.1 + 0.3 * run["replicate"]} if run["replicate"] < 2 else None
+
+    results = study(tmp_path, ["few", "full"], outcome)
+    assert list(results.table().data["mark"]) == ["", "best"]
+    figure = results.plot(kind="heatmap")
+    assert "down to: few 2" in " ".join(" ".join(t.get_text() for t in figure.texts).split())
+
+
 def test_mean_ranks_and_their_errors_match_ranking_each_data_set(tmp_path):
     def outcome(run):
         return {"mcc": round(run["error"] + run["p"] * len(run["method"]) % 3 / 100, 2)}

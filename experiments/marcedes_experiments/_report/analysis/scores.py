@@ -20,6 +20,8 @@ _CLASS_NOTE = (
 _CYCLE_NOTE = "‡ Some estimates have a directed cycle, and are scored as they are."
 _MACHINE_NOTE = "§ Timed on another machine, so not comparable with the other times."
 _SURVIVOR_NOTE = "over the survivors alone: the other runs failed or have no value."
+# With fewer data sets than its rivals, and than this, any method is "within noise" of any other.
+_PAIRS_FOR_A_TIE = 5
 
 
 class Estimate(NamedTuple):
@@ -103,6 +105,7 @@ class Scores:
                 is_best = np.isclose(gaps.mean, 0, atol=1e-12)
                 is_best &= gaps.runs == self.count[cell, best]
                 is_tied = gaps.interval()[1] >= 0
+                is_tied &= gaps.runs >= min(_PAIRS_FOR_A_TIE, self.count[cell, best])
                 marks[cell, entered] = np.select([is_best, is_tied], ["best", "tied"], "")
         return marks
 

@@ -58,9 +58,20 @@ def draw_heat_map(canvas: Canvas, scores: Scores, first: Sequence[str]) -> list[
         bar.set_ticks([0, 1], labels=ends)
     notes = ["Means; blank where a method has no value."]
     notes += ["Bold is the best, or within noise of it."] * bool((scores.marks != "").any())
-    return (
-        notes + ["Shades rank the methods within each column."] * is_relative + notes_on([scores])
-    )
+    notes += ["Shades rank the methods within each column."] * is_relative
+    return notes + _fewer_runs(scores) + notes_on([scores])
+
+
+def _fewer_runs(scores: Scores) -> list[str]:
+    """A heat map has no error bars to show it."""
+    attempts = scores.attempts[scores.cells]
+    is_fewer = (attempts > 0) & (attempts < attempts.max(axis=1, keepdims=True))
+    fewest = [
+        f"{scores.selection.methods[m].name} {attempts[is_fewer[:, m], m].min()}"
+        for m in scores.methods
+        if is_fewer[:, m].any()
+    ]
+    return [f"Fewer data sets than the rest, down to: {', '.join(fewest)}."] * bool(fewest)
 
 
 def _shades(scores: Scores, cells: list[int], means: np.ndarray) -> tuple[Any, Any, bool]:
