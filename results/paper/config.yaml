@@ -8,6 +8,7 @@ p:
 - 50
 - 100
 replicates: 30
+max_replicates: {}
 seed: 0
 methods:
 - marcedes
@@ -16,9 +17,11 @@ methods:
 - ica_lingam
 - direct_lingam
 - tl
+- golem_nv
 - golem_ev
 - order_search
 - order_search_ev
+- flexible_search
 - flop
 weight_range:
 - 0.5
@@ -27,13 +30,29 @@ noise_scale_range:
 - 1
 - 1
 standardise: false
+iscm: false
+spread: 0
+binary: 0
 confounders: 0
+hidden_pairs: 0
+hidden_factors: 0
+hidden_strength: 1
+blurred: 0
+warped: 0
+rounded: 0
+paired: false
 data:
+  name: null
   table: null
   truth: null
+  forbidden: null
+  context: null
+  rows: null
 scenarios: {}
+metric: {}
+base: null
 reference: marcedes
-jobs: 1
+jobs: null
 timeout: null
 executor: local
 graph:
@@ -41,6 +60,8 @@ graph:
   k: 2
 noise:
   name: mixed
+mechanism:
+  name: linear
 method:
   marcedes:
     _target_: marcedes.Marcedes
@@ -71,13 +92,17 @@ method:
     plateau_tol: 0.15
     max_iter: 100000
     refresh_every: 25
+    restart_moments: false
+    relative_tol: false
+    knowledge: null
+    n_jobs: null
   pc:
     _target_: marcedes_baselines.PC
     alpha: 0.05
     indep_test: fisherz
+    knowledge: null
   golem:
     _target_: marcedes_baselines.Golem
-    lambda_nv: 0.002
     lambda_ev: 0.02
     lambda_dag: 5.0
     learning_rate: 0.001
@@ -86,15 +111,31 @@ method:
     threshold: 0.3
     inverse_every: 2
     exponential_every: 20
+    lambda_nv: 0.002
+    from_zero: false
   ica_lingam:
     _target_: marcedes_baselines.ICALiNGAM
     max_iter: 1000
   direct_lingam:
     _target_: marcedes_baselines.DirectLiNGAM
+    compiled: false
+    knowledge: null
   tl:
     _target_: marcedes_baselines.TL
     threshold: 0.3
     alpha: 0.01
+  golem_nv:
+    _target_: marcedes_baselines.Golem
+    lambda_ev: 0.02
+    lambda_dag: 5.0
+    learning_rate: 0.001
+    max_iter: 30000
+    tol: 0.01
+    threshold: 0.3
+    inverse_every: 2
+    exponential_every: 20
+    lambda_nv: 0.002
+    from_zero: true
   golem_ev:
     _target_: marcedes_baselines.GolemEV
     lambda_ev: 0.02
@@ -111,12 +152,23 @@ method:
     penalty: null
     n_chains: 4
     n_sweeps: 30
+    knowledge: null
+    n_jobs: null
   order_search_ev:
     _target_: marcedes.OrderSearch
     equal_variance: true
     penalty: null
     n_chains: 4
     n_sweeps: 30
+    knowledge: null
+    n_jobs: null
+  flexible_search:
+    _target_: marcedes.FlexibleSearch
+    penalty: null
+    n_chains: 4
+    n_sweeps: 30
+    knowledge: null
+    n_jobs: null
   flop:
     _target_: marcedes_baselines.FLOP
     lambda_bic: 2.0

@@ -2,6 +2,7 @@
 n: 200
 p: 20
 replicates: 20
+max_replicates: {}
 seed: 0
 methods:
 - order_search
@@ -24,10 +25,24 @@ noise_scale_range:
 - 1
 - 1
 standardise: false
+iscm: false
+spread: 0
+binary: 0
 confounders: 0
+hidden_pairs: 0
+hidden_factors: 0
+hidden_strength: 1
+blurred: 0
+warped: 0
+rounded: 0
+paired: false
 data:
+  name: null
   table: null
   truth: null
+  forbidden: null
+  context: null
+  rows: null
 scenarios:
   mixed: {}
   laplace:
@@ -78,8 +93,10 @@ scenarios:
     data:
       table: sachs_obs
       truth: sachs_obs
+metric: {}
+base: null
 reference: order_search
-jobs: 1
+jobs: null
 timeout: null
 executor: local
 graph:
@@ -87,6 +104,8 @@ graph:
   k: 2
 noise:
   name: mixed
+mechanism:
+  name: linear
 method:
   order_search:
     _target_: marcedes.OrderSearch
@@ -94,12 +113,16 @@ method:
     penalty: null
     n_chains: 4
     n_sweeps: 30
+    knowledge: null
+    n_jobs: null
   order_search_ev:
     _target_: marcedes.OrderSearch
     equal_variance: true
     penalty: null
     n_chains: 4
     n_sweeps: 30
+    knowledge: null
+    n_jobs: null
   marcedes:
     _target_: marcedes.Marcedes
     prior_means:
@@ -129,13 +152,17 @@ method:
     plateau_tol: 0.15
     max_iter: 100000
     refresh_every: 25
+    restart_moments: false
+    relative_tol: false
+    knowledge: null
+    n_jobs: null
   pc:
     _target_: marcedes_baselines.PC
     alpha: 0.05
     indep_test: fisherz
+    knowledge: null
   golem:
     _target_: marcedes_baselines.Golem
-    lambda_nv: 0.002
     lambda_ev: 0.02
     lambda_dag: 5.0
     learning_rate: 0.001
@@ -144,6 +171,8 @@ method:
     threshold: 0.3
     inverse_every: 2
     exponential_every: 20
+    lambda_nv: 0.002
+    from_zero: false
   golem_ev:
     _target_: marcedes_baselines.GolemEV
     lambda_ev: 0.02
@@ -159,6 +188,8 @@ method:
     max_iter: 1000
   direct_lingam:
     _target_: marcedes_baselines.DirectLiNGAM
+    compiled: false
+    knowledge: null
   tl:
     _target_: marcedes_baselines.TL
     threshold: 0.3
