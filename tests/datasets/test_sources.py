@@ -14,6 +14,7 @@ from marcedes_experiments._datasets.dataset import score_estimate
 from marcedes_experiments._datasets.scenarios import build_scenarios
 from marcedes_experiments._datasets.sortability import order_notices
 from marcedes_experiments._study.config import compose_configs
+from marcedes_experiments._study.planning import plan_scenarios
 from marcedes_experiments._study.plugins import resolve_code
 from tests.helpers import assert_refused, chain_table
 
@@ -60,7 +61,7 @@ def scenarios(**config):
 
 
 def from_overrides(*overrides):
-    return build_scenarios(compose_configs(list(overrides))[0], resolve_code)
+    return [scenario for scenario, _ in plan_scenarios(compose_configs(list(overrides)))[0]]
 
 
 def test_simulate_gives_a_studys_data():

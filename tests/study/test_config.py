@@ -10,7 +10,8 @@ from tests.helpers import assert_refused
 
 
 def plan(*overrides, multirun=False):
-    return planning.plan(*compose_sweep(overrides, multirun=multirun)).runs
+    sweep = compose_sweep(overrides, multirun=multirun)
+    return planning.plan(sweep.configs, sweep.unswept).runs
 
 
 @pytest.mark.parametrize(
@@ -119,7 +120,7 @@ hydra:
 """
     )
     sweep = compose_sweep(["study=mine", "method.pc.indep_test=fisherz"], tmp_path)
-    runs = planning.plan(*sweep).runs
+    runs = planning.plan(sweep.configs, sweep.unswept).runs
     assert Counter((run.scenario.name, run.method.label) for run in runs) == {
         (f"{name}, standardise={flag}", method): count
         for flag in ("true", "false")
