@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from sklearn.metrics import matthews_corrcoef
 
-from benchmarks.common import RATIO_HEADER, Rows, ratio_row, seconds, simulate
+from benchmarks.common import RATIO_HEADER, SEED, Rows, ratio_row, seconds, simulate
 from marcedes import Graph, score_graph
 from marcedes._dag import total_effects
 from marcedes_experiments import Discovery, discover, load_dataset
@@ -22,7 +22,7 @@ _CLEAN: list[tuple[int, int, str]] = [
     *((200, 10, noise) for noise in ("lognormal", "beta", "bimodal", "cauchy")),
 ]
 _COVERED = "linear curved half_curved curved_gaussian network warped spread binary rounded"
-_SEED, _TABLES = 31415, 30
+_TABLES = 30
 
 
 def measure_startup() -> Rows:
@@ -52,10 +52,10 @@ def measure_warnings() -> Rows:
 def measure_auto() -> Rows:
     yield ["Data", "Tables", "Fitted flexibly", "With a warning", "Arrows", "Supported", "Right"]
     for name in _COVERED.split():
-        drawn = [draw(500, 10, _SEED, replicate=k, scenario=name) for k in range(_TABLES)]
+        drawn = [draw(500, 10, SEED, replicate=k, scenario=name) for k in range(_TABLES)]
         yield _trust_row(f"`{name}`", drawn)
     for name, n in (("blurred", 500), ("hidden_pairs", 500), ("hidden_pairs", 2000)):
-        drawn = [draw(n, 10, _SEED, replicate=k, scenario=name) for k in range(_TABLES)]
+        drawn = [draw(n, 10, SEED, replicate=k, scenario=name) for k in range(_TABLES)]
         yield _trust_row(f"`{name}`, n={n}, outside the models", drawn)
     for name in ("sachs_obs", "sachs"):
         yield _trust_row(f"`{name}`", [load_dataset(name)])
@@ -101,14 +101,14 @@ def _kinds(result: Discovery) -> set[str]:
 
 
 def _dependent_rows(kind: str, replicate: int, n: int = 300, p: int = 5) -> pd.DataFrame:
-    rng = np.random.default_rng([_SEED, replicate])
+    rng = np.random.default_rng([SEED, replicate])
     table = pd.DataFrame(rng.laplace(size=(n, p))).add_prefix("x")
     if kind == "AR(0.8)":
         return table.ewm(alpha=0.2).mean()
     if kind == "5 visits":
         who = np.arange(n) // 5
         return (table + rng.normal(size=(n, p))[who]).assign(id=who)
-    return draw(n, p, _SEED, replicate=replicate)[0].sort_values("x0")
+    return draw(n, p, SEED, replicate=replicate)[0].sort_values("x0")
 
 
 def measure_lags() -> Rows:
@@ -129,7 +129,7 @@ def measure_lags() -> Rows:
 
 def _lagged_series(replicate: int, n: int = 500, p: int = 10) -> tuple[np.ndarray, np.ndarray]:
     """A stationary series, and its same-time and lagged weights."""
-    rng = np.random.default_rng([_SEED, replicate])
+    rng = np.random.default_rng([SEED, replicate])
     while True:
         weights = rng.uniform(0.25, 0.6, (2, p, p)) * rng.choice([-1, 1], (2, p, p))
         weights *= [np.triu(rng.random((p, p)) < 0.3, k=1), rng.random((p, p)) < 0.15]
@@ -148,7 +148,7 @@ def measure_gaps() -> Rows:
     yield ["15% of cells missing, n=500, p=20", "MCC"]
     scores: dict[str, list[float]] = {"drop_missing": [], "impute": []}
     for replicate in range(_TABLES):
-        table, truth = draw(500, 20, _SEED, replicate=replicate)
+        table, truth = draw(500, 20, SEED, replicate=replicate)
         table = table.mask(np.random.default_rng(replicate).random(table.shape) < 0.15)
         for cure, found in scores.items():
             arguments: dict[str, Any] = {cure: True}

@@ -1,13 +1,18 @@
 """The estimators' speed and memory, as ratios to a peer in the same run."""
 
-import subprocess
-import sys
-import time
 from functools import cache
 
 import numpy as np
 
-from benchmarks.common import RATIO_HEADER, Rows, ratio_row, seconds, simulate
+from benchmarks.common import (
+    RATIO_HEADER,
+    Rows,
+    cpu_seconds,
+    peak_bytes,
+    ratio_row,
+    seconds,
+    simulate,
+)
 from marcedes import Marcedes, OrderSearch, score_graph
 from marcedes._knowledge import resolve_knowledge
 from marcedes._paper.adam_ista import Iterate, advance_full_batch
@@ -16,14 +21,11 @@ from marcedes._paper.start import starting_weights
 from marcedes_baselines import FLOP, DirectLiNGAM
 from tests import oracle
 
-_PEAK_MEMORY = """
-import resource, sys
+_ONE_FIT = """
 from benchmarks.common import simulate
 from marcedes import OrderSearch
-X = simulate(*map(int, sys.argv[1:]))[0]
+X = simulate({n}, {p})[0]
 OrderSearch(random_state=0).fit(X)
-unit = 1 if sys.platform == "darwin" else 1024
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6)
 """
 
 
@@ -38,18 +40,14 @@ def _race(peer: FLOP, count: int) -> tuple[float, float]:
     times = np.empty((count + 1, 2))
     for replicate in range(count + 1):
         X = simulate(200, 100, replicate)[0]
-        for column, fit in enumerate((peer.fit, OrderSearch(random_state=replicate).fit)):
-            started = time.process_time()
-            fit(X)
-            times[replicate, column] = time.process_time() - started
+        fits = peer.fit, OrderSearch(random_state=replicate).fit
+        times[replicate] = [cpu_seconds(fit, X) for fit in fits]
     theirs, ours = times[1:].mean(axis=0)  # the first fit loads the code
     return theirs, ours
 
 
 def _peak_megabytes(n: int, p: int) -> float:
-    # A child's peak starts from its parent's, so a small shell stands between them.
-    command = ["sh", "-c", '"$@"; exit', "sh", sys.executable, "-c", _PEAK_MEMORY, str(n), str(p)]
-    return float(subprocess.check_output(command))
+    return peak_bytes(_ONE_FIT.format(n=n, p=p)) / 1e6
 
 
 def measure_marcedes() -> Rows:

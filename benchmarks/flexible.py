@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from itertools import pairwise
 from typing import Any
 
@@ -12,11 +11,10 @@ import numpy as np
 import pandas as pd
 from scipy.stats import sem
 
-from benchmarks.common import RATIO_HEADER, Rows, ratio_row
+from benchmarks.common import RATIO_HEADER, SEED, Rows, cpu_seconds, peak_bytes, ratio_row
 from marcedes import FlexibleSearch, Graph, OrderSearch, score_graph
 from marcedes_experiments import simulate
 
-_SEED = 31415  # no study and no test uses it
 _BINS = (0, 0.05, 0.3, 0.7, 0.95, 1.001)
 _SCENARIOS = ("linear", "curved", "half_curved", "curved_gaussian", "spread", "network", "warped")
 _SCENARIOS_OF_COARSE_DATA = ("binary", "rounded", "blurred")
@@ -30,17 +28,14 @@ for method in OrderSearch, FlexibleSearch:
     method(random_state=0).fit(X)
     print(time.process_time() - started)
 """
-_PEAK_MEMORY = """
-import resource, sys
+_LARGE_FIT = """
 from benchmarks.flexible import FlexibleSearch, draw
 FlexibleSearch(random_state=0).fit(draw("half_curved", 100_000, 20, 0)[0])
-unit = 1 if sys.platform == "darwin" else 1024
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9)
 """
 
 
 def draw(scenario: str, n: int, p: int, replicate: int) -> tuple[pd.DataFrame, Graph]:
-    table, truth = simulate(n, p, _SEED, replicate=replicate, scenario=scenario)
+    table, truth = simulate(n, p, SEED, replicate=replicate, scenario=scenario)
     assert truth is not None
     return table, truth
 
@@ -49,10 +44,7 @@ def _mean_seconds(method: Any, scenario: str, n: int, p: int, count: int) -> flo
     method().fit(draw(scenario, 200, 20, 0)[0])
     method().fit(draw(scenario, 200, 5, 0)[0])
     tables = [draw(scenario, n, p, replicate)[0] for replicate in range(count)]
-    started = time.process_time()
-    for table in tables:
-        method(random_state=0).fit(table)
-    return (time.process_time() - started) / count
+    return sum(cpu_seconds(method(random_state=0).fit, table) for table in tables) / count
 
 
 def measure_flexible_speed() -> Rows:
@@ -71,10 +63,8 @@ def measure_flexible_speed() -> Rows:
     }
     for few, many in pairwise(times):
         yield ratio_row(f"Time at p=20, n={many:,} / n={few:,}", times[many], times[few])
-    # A child's peak starts from its parent's, so a small shell stands between them.
-    command = ["sh", "-c", '"$@"; exit', "sh", sys.executable, "-c", _PEAK_MEMORY]
     case = "The process's peak memory at n=100,000, p=20 / 1 GB"
-    yield ratio_row(case, float(subprocess.check_output(command)), 1, unit="GB")
+    yield ratio_row(case, peak_bytes(_LARGE_FIT) / 1e9, 1, unit="GB")
     with tempfile.TemporaryDirectory() as empty:
         environment = os.environ | {"NUMBA_CACHE_DIR": empty}
         printed = subprocess.check_output([sys.executable, "-c", _FIRST_FITS], env=environment)
@@ -117,7 +107,7 @@ def _independent_columns(n: int, rng: np.random.Generator) -> pd.DataFrame:
 
 def measure_flexible_accuracy() -> Rows:
     yield ["Case", "Data sets", "Mean ± standard error"]
-    rng = np.random.default_rng(_SEED)
+    rng = np.random.default_rng(SEED)
     tables = [_independent_columns(500, rng) for _ in range(30)]
     edges = [len(FlexibleSearch(random_state=0).fit(table).edges_) for table in tables]
     yield _mean_row("Edges among independent columns of ten kinds, n=500, p=20", edges)

@@ -1,12 +1,11 @@
 """HiddenCauseSearch's time, and its accuracy at sizes that the misspecified study leaves out."""
 
-import time
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.common import RATIO_HEADER, Rows, ratio_row
+from benchmarks.common import RATIO_HEADER, Rows, cpu_seconds, ratio_row
 from marcedes import HiddenCauseSearch, OrderSearch, score_graph
 from marcedes_baselines import FCI, GFCI
 from marcedes_experiments import simulate
@@ -24,7 +23,8 @@ def measure_hidden_speed() -> Rows:
             totals = np.zeros(2)
             for replicate in range(count):
                 X = simulate(500, p, _SEED, replicate=replicate, scenario=scenario)[0]
-                totals += [_cpu_seconds(method, X) for method in (HiddenCauseSearch, OrderSearch)]
+                models = HiddenCauseSearch(random_state=0), OrderSearch(random_state=0)
+                totals += [cpu_seconds(model.fit, X) for model in models]
             case = f"HiddenCauseSearch / OrderSearch, `{scenario}`, n=500, p={p}"
             yield ratio_row(case, *totals / count)
 
@@ -42,12 +42,6 @@ def measure_hidden_accuracy() -> Rows:
                 _mean(scores[key]) if has_pairs or key != "hidden_f1" else "" for key in _SCORES
             ]
             yield [f"`{scenario}`", f"{n:,}", str(p), type(model).__name__, *cells]
-
-
-def _cpu_seconds(method: Any, X: pd.DataFrame) -> float:
-    started = time.process_time()
-    method(random_state=0).fit(X)
-    return time.process_time() - started
 
 
 def _mean(values: pd.Series) -> str:
