@@ -7,8 +7,6 @@ Importing it loads neither numba nor scikit-learn.
 from marcedes._dag import (
     causal_layers,
     edges_in_causal_order,
-    edges_on_cycles,
-    equivalence_class,
     extend_to_dag,
     is_acyclic,
     reachable,
@@ -29,7 +27,6 @@ from marcedes._validation import (
     check_flag,
     check_no_linear_relation,
     check_number,
-    check_table,
     constant_columns,
     make_rng,
 )

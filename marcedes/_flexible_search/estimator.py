@@ -15,10 +15,8 @@ from marcedes._graph import Graph
 from marcedes._knowledge import Constraints, Knowledge, resolve_knowledge
 from marcedes._order_search.estimator import OrderSearch
 from marcedes._parallel import single_threaded_blas
-from marcedes._search.chains import Chains
+from marcedes._search.chains import FEW_COLUMNS, Chains
 from marcedes._validation import check_data, make_rng
-
-_MOST_COLUMNS_FOR_ALL_CHAINS = 64
 
 
 class FlexibleSearch(GraphEstimator):
@@ -137,7 +135,7 @@ class FlexibleSearch(GraphEstimator):
             rows, copies = _distinct_rows(data, table)
             rng, *streams = make_rng(self.random_state).spawn(1 + self.n_chains)
             # Among discrete columns, two chains too often share a trap.
-            run_all = not is_numeric and len(columns) <= _MOST_COLUMNS_FOR_ALL_CHAINS
+            run_all = not is_numeric and len(columns) <= FEW_COLUMNS
             chains = Chains(streams, self.n_sweeps, self.n_jobs, run_all)
             score, probabilities, edges, is_blurred = weigh_edges(
                 table, rows, chains, self.penalty, fit_linear, rng

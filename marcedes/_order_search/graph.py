@@ -9,12 +9,8 @@ from marcedes._order_search.linear_score import Scoring
 from marcedes._order_search.posterior import weigh_edges
 from marcedes._order_search.rivals import settle_rivals
 from marcedes._order_search.scoring import build_scoring
-from marcedes._search.chains import Chains
+from marcedes._search.chains import FEW_COLUMNS, Chains
 from marcedes._search.samples import most_probable_dag
-
-# Now and then two chains fall into one trap. With few columns that spoils much of the graph,
-# and the other chains cost little.
-_FEW_COLUMNS = 64
 
 
 class LinearGraph(NamedTuple):
@@ -36,7 +32,7 @@ def find_linear_graph(
 ) -> LinearGraph:
     """One chain for each stream. `penalty` and `scale` are those of `weigh_edges`."""
     scoring = build_scoring(standard, constraints)
-    chains = Chains(streams, n_sweeps, n_jobs, len(standard) <= _FEW_COLUMNS)
+    chains = Chains(streams, n_sweeps, n_jobs, len(standard) <= FEW_COLUMNS)
     chances, penalty, _ = weigh_edges(scoring, standard, chains, penalty, scale)
     arrows = most_probable_dag(chances, constraints.required)
     settled = settle_rivals(scoring, standard, arrows, chances, penalty)

@@ -20,6 +20,9 @@ _ROWS_FOR_ANNEALING, _ROWS_FOR_SAMPLING = 1000, 20_000
 _SCOUTING_SHARE, _SHORT_SAMPLING, _FULL_SAMPLING = 0.27, (0.07, 0.2), (0.2, 0.5)
 _AGREEMENT = 0.05  # the share of their edges in which two chains may differ
 _TIE, _ROUNDING = 2.0, 0.01  # in log-likelihood
+# Now and then two chains fall into one trap. With this few columns that spoils much of the
+# graph, and it costs little to run them all.
+FEW_COLUMNS = 64
 _DISSENT = 0.2  # the weight of the stuck chains, where no chain confirms the best
 
 

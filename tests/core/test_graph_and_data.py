@@ -9,7 +9,8 @@ from hypothesis import given, strategies
 from sklearn.metrics import average_precision_score, f1_score, roc_auc_score
 
 from marcedes import Graph, InputError, Marcedes, OrderSearch, score_graph
-from marcedes._toolkit import Data, check_data, equivalence_class, facts_of, version_of
+from marcedes._dag import equivalence_class
+from marcedes._toolkit import Data, check_data, facts_of, version_of
 from marcedes_baselines import PC, DirectLiNGAM
 from marcedes_baselines._protocol import fit_graph
 from tests.helpers import chain_table, dags

@@ -141,7 +141,7 @@ def test_a_method_whose_library_is_missing_is_listed_and_refused(cli, monkeypatc
 
 def test_a_studys_file_runs_without_the_optional_peers_and_says_so(cli, monkeypatch):
     monkeypatch.setattr(
-        "marcedes_experiments._study.plugins.package_version", lambda name: name != "otlingam"
+        "marcedes_experiments._study.dependencies.package_version", lambda name: name != "otlingam"
     )
     outcome = cli("study", "study=misspecified", "replicates=1", "--dry-run")
     assert outcome.status == 0 and "pip install otlingam" in outcome.err

@@ -18,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     from marcedes._toolkit import facts_of
     from marcedes_experiments._study.config import compose_configs
-    from marcedes_experiments._study.dependencies import package_version
+    from marcedes_experiments._study.dependencies import not_installed
     from marcedes_experiments._study.plugins import resolve_method
     from marcedes_experiments._text import align
 
@@ -34,7 +34,7 @@ def run(arguments: Namespace) -> int:
         about = (inspect.getdoc(method) or plugin.target).partition("\n")[0]
         if plugin.built_in and plugin.settings:
             about += f" With {', '.join(f'{k}={v}' for k, v in plugin.settings.items())}."
-        if absent := [each for each in facts.uses_libraries if not package_version(each)]:
+        if absent := not_installed(facts.uses_libraries):
             about += f" Needs: pip install {' '.join(absent)}"
         rows.append(
             [

@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib.metadata
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import TypedDict
@@ -49,6 +50,10 @@ def package_version(name: str) -> str | None:
         return importlib.metadata.version(name)
     except importlib.metadata.PackageNotFoundError:
         return None
+
+
+def not_installed(libraries: Iterable[str]) -> list[str]:
+    return [library for library in libraries if not package_version(library)]
 
 
 def _method_version(target: str) -> str | None:

@@ -15,7 +15,7 @@ from marcedes._errors import InputError, suggestion
 from marcedes._toolkit import facts_of, setting_parameters, version_of
 from marcedes_experiments._study.by_value import name_of, pack, target_of
 from marcedes_experiments._study.commands import Command
-from marcedes_experiments._study.dependencies import package_version
+from marcedes_experiments._study.dependencies import not_installed
 from marcedes_experiments._study.sources import import_target, is_built_in, read_sources
 from marcedes_experiments._study.versions import own_version, read_declared_files
 
@@ -84,8 +84,7 @@ def absent_libraries(name: str, methods: Mapping[str, Any]) -> list[str]:
     if not (isinstance(node, Mapping) and is_built_in(str(node.get("_target_")))):
         return []
     plugin = resolve_method(name, methods, check=False)
-    needed = facts_of(plugin.load(), plugin.settings).uses_libraries
-    return [library for library in needed if not package_version(library)]
+    return not_installed(facts_of(plugin.load(), plugin.settings).uses_libraries)
 
 
 def resolve_code(
