@@ -1,7 +1,7 @@
-"""A table as the estimators see it: numbers, names, and what kind of thing each column is."""
+"""A table as the estimators see it: numbers, names, each column's kind, and the rows' design."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -19,6 +19,29 @@ class NotANumber(InputError, TypeError):
 
 
 @dataclass(frozen=True, eq=False)
+class Design:
+    """Where each row comes from. Each array holds an integer a row, or is None if unknown."""
+
+    condition: np.ndarray | None = None  # a position in `labels`, each of which has some row
+    labels: tuple[Hashable, ...] = ()
+    # For each label, the names of the variables intervened on, or None if they are unknown.
+    targets: tuple[tuple[Hashable, ...] | None, ...] = ()
+    condition_name: Hashable = "condition"
+    group: np.ndarray | None = None  # such as the patient, or one series of several
+    time: np.ndarray | None = None  # in steps: within a group, row t follows row t - 1
+
+    def take_rows(self, rows: Any) -> Self:
+        group, time = (None if part is None else part[rows] for part in (self.group, self.time))
+        if self.condition is None:
+            return replace(self, group=group, time=time)
+        kept, condition = np.unique(self.condition[rows], return_inverse=True)
+        labels, targets = tuple(self.labels[k] for k in kept), tuple(self.targets[k] for k in kept)
+        return replace(
+            self, condition=condition, labels=labels, targets=targets, group=group, time=time
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class Data:
     """Numeric columns are `continuous`. The others hold positions in their `levels`."""
 
@@ -26,10 +49,12 @@ class Data:
     names: tuple[Hashable, ...]
     kinds: tuple[Kind, ...]
     levels: tuple[tuple[Hashable, ...], ...]  # empty for a continuous column
+    design: Design = Design()
 
     @classmethod
     def from_table(cls, table: Any) -> Self:
         """A private copy of a NumPy, pandas, polars or Arrow table."""
+        design = table.design if isinstance(table, Data) else Design()
         frame = as_frame(table)
         if frame.columns.has_duplicates:
             repeated = frame.columns[frame.columns.duplicated()].unique()
@@ -42,7 +67,7 @@ class Data:
                 codes, kinds[j], levels[j] = _encode(frame.iloc[:, j])
                 frame.isetitem(j, codes)
         values = np.array(frame.to_numpy(dtype=np.float64, na_value=np.nan), order="C")
-        return cls(values, tuple(frame.columns), tuple(kinds), tuple(levels))
+        return cls(values, tuple(frame.columns), tuple(kinds), tuple(levels), design)
 
     @property
     def gaps(self) -> np.ndarray:
@@ -53,13 +78,28 @@ class Data:
         """Marks the ordered and the unordered categories."""
         return np.array([kind != "continuous" for kind in self.kinds], dtype=bool)
 
+    @property
+    def targeted(self) -> np.ndarray:
+        """Conditions by variables: marks the known targets."""
+        marks = [[name in (known or ()) for name in self.names] for known in self.design.targets]
+        return np.array(marks, dtype=bool).reshape(-1, len(self.names))
+
+    def with_design(self, **parts: Any) -> Self:
+        return replace(self, design=replace(self.design, **parts))
+
     def take_rows(self, rows: Any) -> Self:
-        return type(self)(self.values[rows], self.names, self.kinds, self.levels)
+        return replace(self, values=self.values[rows], design=self.design.take_rows(rows))
 
     def take_columns(self, columns: Sequence[int] | np.ndarray) -> Self:
         """`columns` holds positions."""
-        parts: Any = ([part[j] for j in columns] for part in (self.names, self.kinds, self.levels))
-        return type(self)(np.ascontiguousarray(self.values[:, columns]), *map(tuple, parts))
+        parts: Any = (self.names, self.kinds, self.levels)
+        names, kinds, levels = (tuple(part[j] for j in columns) for part in parts)
+        targets = tuple(
+            known and tuple(name for name in known if name in names)
+            for known in self.design.targets
+        )
+        values = np.ascontiguousarray(self.values[:, columns])
+        return type(self)(values, names, kinds, levels, replace(self.design, targets=targets))
 
     def to_frame(self) -> pd.DataFrame:
         """A copy in which the columns with levels are pandas categories."""

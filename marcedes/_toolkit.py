@@ -14,13 +14,14 @@ from marcedes._dag import (
     topological_order,
     total_effects,
 )
-from marcedes._data import Data, as_frame
+from marcedes._data import Data, Design, as_frame
 from marcedes._graph import changed
 from marcedes._knowledge import Constraints, resolve_knowledge
 from marcedes._method import Facts, accepts, facts_of, setting_parameters, version_of
 from marcedes._metrics import SCORE_NAMES, score_forbidden
 from marcedes._parallel import count_jobs, single_threaded_blas
 from marcedes._regression import adaptive_lasso, regress_on_parents, standardise
+from marcedes._rows.conditions import condition_arguments, with_conditions
 from marcedes._validation import (
     MIN_ROWS,
     check_data,

@@ -1,0 +1,1 @@
+"""What the rows' design does to a table: Data in, and Data and Knowledge out."""
