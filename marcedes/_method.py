@@ -24,6 +24,7 @@ class Facts:
     deterministic: bool = True
     takes_categories: bool = False  # then it is given a DataFrame
     takes_gaps: bool = False
+    takes_conditions: bool = False  # as the arguments `conditions` and `targets`, after X
     depends_on_units: bool = False
     needs_more_rows: bool = False  # than columns
     obeys_knowledge: bool = False  # true of any method with a `knowledge` setting
@@ -45,7 +46,7 @@ def facts_of(method: Any, settings: Mapping[str, Any] | None = None) -> Facts:
 def version_of(method: Any, settings: Mapping[str, Any] | None = None) -> str:
     """The method's own version, and those of the libraries and methods that it calls."""
     facts = facts_of(method, settings)
-    libraries = [f"{name}-{_installed_version(name)}" for name in facts.uses_libraries]
+    libraries = [f"{name}-{package_version(name) or 'missing'}" for name in facts.uses_libraries]
     methods = [f"{other.__name__}-{version_of(other)}" for other in facts.uses_methods]
     return "+".join([str(facts.version), *libraries, *methods])
 
@@ -61,8 +62,9 @@ def accepts(method: Any, setting: str) -> bool:
 
 
 @cache
-def _installed_version(library: str) -> str:
+def package_version(library: str) -> str | None:
+    """None if it is not installed."""
     try:
         return importlib.metadata.version(library)
     except importlib.metadata.PackageNotFoundError:
-        return "missing"
+        return None

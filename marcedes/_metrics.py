@@ -35,6 +35,7 @@ SCORE_NAMES = (
     "hidden_f1",
     "auroc",
     "average_precision",
+    "sid",
 )
 
 
@@ -62,7 +63,8 @@ def score_graph(estimate: Any, truth: Any, *, weighted: bool = True) -> dict[str
         ``_fdr``. Between equivalence classes: ``cpdag_shd`` and ``cpdag_f1``. For two-headed
         edges: ``hidden_precision``, ``_recall`` and ``_f1``. For edge scores: ``auroc`` and
         ``average_precision``. For adjustment sets: ``ancestor_aid``, ``parent_aid`` and
-        ``oset_aid``.
+        ``oset_aid``, each a share of the ordered pairs, and ``sid``, the structural
+        intervention distance: the count of which ``parent_aid`` is the share.
 
     Examples
     --------
@@ -206,7 +208,9 @@ def _adjustment_distances(found: np.ndarray, true: np.ndarray) -> dict[str, floa
         return {}
     graphs = (np.ascontiguousarray(g, dtype=np.int8) for g in (true, found + 1 * undirected))
     truth, guess = graphs
-    return {
-        name: float(getattr(gadjid, name)(truth, guess, edge_direction="from row to column")[0])
+    distances = {
+        name: getattr(gadjid, name)(truth, guess, edge_direction="from row to column")
         for name in ("ancestor_aid", "parent_aid", "oset_aid")
     }
+    shares = {name: float(share) for name, (share, _) in distances.items()}
+    return shares | {"sid": float(distances["parent_aid"][1])}

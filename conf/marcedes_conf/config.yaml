@@ -18,6 +18,7 @@ defaults:
   - method@method.flop: flop
   - method@method.ges: ges
   - method@method.boss: boss
+  - method@method.boss_flop_penalty: boss_flop_penalty
   - method@method.golem_nv: golem_nv
   - method@method.cam: cam
   - method@method.dagma: dagma
@@ -68,6 +69,7 @@ scenarios: {}
 metric: {}
 base: null
 reference: null
+headline: []
 out: null
 
 jobs: null

@@ -7,3 +7,7 @@ methods:
   [marcedes, pc, golem, ica_lingam, direct_lingam, tl, golem_nv, golem_ev, order_search,
    order_search_ev, flexible_search, flop]
 reference: marcedes
+headline: [marcedes, pc, golem, ica_lingam, direct_lingam, tl]
+# Our compiled DirectLiNGAM gives lingam's graphs, in a small part of its time.
+method:
+  direct_lingam: {compiled: true}

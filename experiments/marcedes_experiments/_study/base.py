@@ -37,6 +37,7 @@ class Base:
     """What each data set looked like there, by data_id."""
     method_nodes: dict[str, Any]
     metric_nodes: dict[str, Any]
+    headline: list[str]
 
     @classmethod
     def open(cls, name: str, draws: list[Draw], runs: list[Run]) -> Self:
@@ -62,7 +63,8 @@ class Base:
         kept = [draw for draw, keep in zip(found, is_kept, strict=True) if keep and draw]
         rows, config = rows[is_kept], next(iter(read_configs(folder)), {})
         nodes = {k: v for k, v in (config.get("method") or {}).items() if k in set(rows["name"])}
-        return cls(name, folder, rows, kept, witnesses, nodes, config.get("metric") or {})
+        metrics, headline = config.get("metric") or {}, config.get("headline") or []
+        return cls(name, folder, rows, kept, witnesses, nodes, metrics, headline)
 
     def is_in(self, folder: Path) -> bool:
         return self.folder.resolve() == folder.resolve()

@@ -27,7 +27,7 @@ from marcedes_experiments._study.sweeps import Axis, Override, Value, expand, pa
 _KEYS = [
     *SCENARIO_KEYS,
     *("replicates", "max_replicates", "seed", "scenarios", "methods", "method", "metric"),
-    *("base", "reference", "jobs", "timeout", "executor", "dask", "out"),
+    *("base", "reference", "headline", "jobs", "timeout", "executor", "dask", "out"),
 ]
 _GROUPS = ("study", "graph", "noise", "mechanism")
 _OPEN = (

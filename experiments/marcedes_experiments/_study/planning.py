@@ -48,8 +48,13 @@ def plan(configs: Sequence[Config], unswept: Config | None = None) -> Plan:
     return Plan(list(draws.values()), list(runs.values()))
 
 
+def as_list(value: Any) -> list[Any]:
+    """A config may give one name without brackets, and none as null."""
+    return value if isinstance(value, list) else [] if value is None else [value]
+
+
 def method_names(config: Config) -> list[Any]:
-    return config["methods"] if isinstance(config["methods"], list) else [config["methods"]]
+    return as_list(config["methods"])
 
 
 def varying(settings: Iterable[Mapping[str, Any]]) -> list[str]:

@@ -15,7 +15,7 @@ from marcedes_experiments._study.dependencies import Dependencies
 from marcedes_experiments._text import encodable, printable, single_spaced
 
 # Raise this when a metric is added or corrected: stored graphs are then scored again.
-METRICS_VERSION = 3
+METRICS_VERSION = 4
 FAILED = ("error", "timeout")
 _MARKS, _NUMBERS = ("directed", "undirected", "bidirected", "circles"), ("weights", "scores")
 _LONGEST_MESSAGE = 500

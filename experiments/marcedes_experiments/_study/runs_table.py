@@ -72,6 +72,8 @@ def read_runs(folder: Path) -> pd.DataFrame:
                 message = f"{path} has a non-number in column {column!r}. {_CURE}"
                 raise InputError(message) from error
             own.remove(column)  # a note that someone added by hand
+    # Earlier releases kept only the share.
+    runs["sid"] = runs["sid"].fillna((runs["parent_aid"] * runs["p"] * (runs["p"] - 1)).round())
     repeated = runs.duplicated(PLACE)
     if repeated.any():
         raise InputError(f"{path} repeats a run at line {repeated.argmax() + 2}. Remove one.")

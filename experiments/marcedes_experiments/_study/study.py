@@ -10,11 +10,14 @@ from marcedes_experiments._study.config import Sweep
 from marcedes_experiments._study.design import Draw, Run
 from marcedes_experiments._study.execution import Execution
 from marcedes_experiments._study.own_metrics import OwnMetric
-from marcedes_experiments._study.planning import method_names, plan
+from marcedes_experiments._study.planning import as_list, method_names, plan
 from marcedes_experiments._study.plugins import absent_libraries, with_defaults
 from marcedes_experiments._study.sources import undisturbed
 
-_SHARED_KEYS = ("out", "jobs", "timeout", "executor", "dask", "reference", "base", "metric")
+_SHARED_KEYS = (
+    *("out", "jobs", "timeout", "executor", "dask"),
+    *("reference", "headline", "base", "metric"),
+)
 # These say where a study ran, not what it is, and may name a private path or host.
 _LOCAL_KEYS = ("out", "dask")
 
@@ -45,11 +48,11 @@ class Study:
             metrics = [OwnMetric.from_config(str(k), node) for k, node in config["metric"].items()]
             base = None if config["base"] is None else Base.open(str(config["base"]), draws, runs)
             documents = [_document(each, metrics, base) for each in configs]
-        reference, known = config["reference"], config["method"] | documents[0]["method"]
-        if reference is not None and str(reference).partition("[")[0] not in known:
-            raise InputError(
-                f"reference={reference} is not a method. {suggestion(reference, known)}"
-            )
+        known = config["method"] | documents[0]["method"]
+        for key in ("reference", "headline"):
+            for name in as_list(config[key]):
+                if str(name).partition("[")[0] not in known:
+                    raise InputError(f"{key}={name} is not a method. {suggestion(name, known)}")
         return cls(draws, runs, metrics, base, execution, documents, warnings)
 
     def runs_of(self, methods: Sequence[str]) -> list[Run]:
@@ -78,9 +81,11 @@ def _without_uninstalled(sweep: Sweep) -> tuple[list[dict[str, Any]], list[str]]
 def _document(config: Mapping[str, Any], metrics: list[OwnMetric], base: Base | None) -> Any:
     nodes = {name: with_defaults(name, config["method"]) for name in method_names(config)}
     document = {key: value for key, value in config.items() if key not in _LOCAL_KEYS}
+    document["headline"] = as_list(config["headline"])
     document |= {"method": nodes, "metric": {metric.name: metric.node for metric in metrics}}
     if base is not None:
         nodes = base.method_nodes | nodes
         document |= {"base": base.folder.resolve().name, "methods": list(nodes), "method": nodes}
+        document["headline"] = document["headline"] or base.headline
         document["metric"] = base.metric_nodes | document["metric"]
     return document

@@ -1,0 +1,2 @@
+_target_: marcedes_baselines.BOSS
+lambda_value: 1
