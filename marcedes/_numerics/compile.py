@@ -1,14 +1,24 @@
-"""The decorators that compile a function, and the settings that all kernels share."""
+"""The decorators that compile a function, and the settings that all kernels share.
+
+The fast layer extends numba's compiler and cache, which change between releases. On a release
+that is newer than the tests have seen, the same kernels go through numba's public interface.
+"""
 
 import functools
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numba
 import numpy as np
 from numba import config, njit
 
-from marcedes._numerics.disk_cache import attach_cache
-from marcedes._numerics.subroutines import make_subroutine
+_LAST_TESTED_NUMBA = (0, 68)
+
+if tuple(map(int, numba.__version__.split(".")[:2])) <= _LAST_TESTED_NUMBA:
+    from marcedes._numerics.disk_cache import attach_cache
+    from marcedes._numerics.subroutines import ENTRY_OPTIONS, make_subroutine
+else:
+    from marcedes._numerics.public_layer import ENTRY_OPTIONS, attach_cache, make_subroutine
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -83,8 +93,7 @@ def _bare(function: _Function, fastmath: bool | set[str]) -> _Function:
 
     # Machine code is found by name, so no two entries may share one.
     entry.__module__, entry.__qualname__ = function.__module__, f"{function.__qualname__}_entry"
-    options: dict[str, Any] = {**_SHARED, "_nrt": False, "no_cfunc_wrapper": True}
-    compiled = njit(**options)(entry)
+    compiled = njit(**_SHARED, **ENTRY_OPTIONS)(entry)
     attach_cache(compiled, function)
     make_subroutine(call, lambda _: function, fastmath)
     call.py_func = function  # type: ignore[attr-defined]

@@ -16,6 +16,9 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 
 from marcedes._numerics.reference import Reference, by_reference
 
+# For the kernel through which Python enters a subroutine: it counts no references.
+ENTRY_OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
+
 
 def make_subroutine(
     name: Any, choose: Callable[[Any], Callable[..., Any]], fastmath: bool | set[str]
