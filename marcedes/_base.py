@@ -9,6 +9,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from marcedes._dag import edges_in_causal_order, topological_order
+from marcedes._fit import Fit
 from marcedes._graph import Graph
 
 if TYPE_CHECKING:
@@ -17,6 +18,13 @@ if TYPE_CHECKING:
 
 class GraphEstimator(BaseEstimator):
     """A scikit-learn estimator whose arrows make a weighted DAG."""
+
+    _fit: Fit | None = None
+
+    def _set_fit(self, fit: Fit) -> None:
+        """For an estimator that learns more than a graph."""
+        self._set_graph(fit.graph)
+        self._fit = fit
 
     def _set_graph(self, graph: Graph) -> None:
         self.graph_ = graph

@@ -15,6 +15,7 @@ from marcedes._dag import (
     total_effects,
 )
 from marcedes._data import Data, Design, as_frame
+from marcedes._fit import Fit
 from marcedes._graph import changed
 from marcedes._knowledge import Constraints, resolve_knowledge
 from marcedes._method import Facts, accepts, facts_of, setting_parameters, version_of
@@ -22,6 +23,9 @@ from marcedes._metrics import SCORE_NAMES, score_forbidden
 from marcedes._parallel import count_jobs, single_threaded_blas
 from marcedes._regression import adaptive_lasso, regress_on_parents, standardise
 from marcedes._rows.conditions import condition_arguments, with_conditions
+from marcedes._rows.context import as_context
+from marcedes._rows.lags import counted_pairs, lag_knowledge, lagged_name, unrolled, with_lags
+from marcedes._rows.resampling import resampled_rows, resampling_unit, subsampled_rows
 from marcedes._validation import (
     MIN_ROWS,
     check_data,

@@ -14,7 +14,7 @@ PACKAGES = {
     "marcedes_baselines": ROOT / "baselines",
     "marcedes_experiments": ROOT / "experiments",
 }
-DOORS = ("_errors", "_lazy", "_toolkit", "_numerics", "_diagnostics")
+DOORS = ("_errors", "_lazy", "_toolkit", "_numerics", "_rows", "_columns", "_diagnostics")
 # A room may import from earlier groups, and not from its own or later ones.
 FLOORS = {
     "marcedes": [

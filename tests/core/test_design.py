@@ -5,7 +5,18 @@ import pandas as pd
 import pytest
 
 from marcedes import InputError
-from marcedes._toolkit import Data, check_data, condition_arguments, with_conditions
+from marcedes._toolkit import (
+    Data,
+    check_data,
+    condition_arguments,
+    counted_pairs,
+    lag_knowledge,
+    resampled_rows,
+    resolve_knowledge,
+    subsampled_rows,
+    with_conditions,
+    with_lags,
+)
 
 TABLE = pd.DataFrame(np.random.default_rng(1).laplace(size=(12, 3)), columns=list("abc"))
 DATA, ARMS = Data.from_table(TABLE), np.repeat(["rest", "set_b", "other"], 4)
@@ -47,3 +58,25 @@ def test_a_target_may_be_held_at_one_value_and_go_by_position():
 def test_bad_conditions_are_refused(conditions, targets, message):
     with pytest.raises(InputError, match=message):
         with_conditions(DATA, conditions, targets)
+
+
+def test_no_lag_crosses_a_group_or_a_missing_step():
+    time, group = np.tile([7, 6, 5, 3, 2, 1], 2), np.repeat([0, 1], 6)
+    data = Data.from_table(np.c_[time + 10 * group, time]).with_design(time=time, group=group)
+    lagged = with_lags(data, 1)
+    assert lagged.values[:, 0].tolist() == [2, 3, 6, 7, 12, 13, 16, 17]
+    assert (lagged.values[:, 2] == lagged.values[:, 0] - 1).all()
+    allowed = resolve_knowledge(lag_knowledge(None, lagged.names, 2), lagged.names).allowed
+    assert (allowed == counted_pairs(2, 1)).all()
+
+
+@pytest.mark.parametrize("parts", [{}, {"time": np.arange(240)}, {"group": np.arange(240) // 4}])
+def test_resamples_keep_each_conditions_share(parts):
+    rng = np.random.default_rng(0)
+    data = Data.from_table(rng.normal(size=(240, 2))).with_design(**parts)
+    data = with_conditions(data, np.repeat(["u", "v"], [200, 40]))
+    again, half = resampled_rows(data, rng), subsampled_rows(data, 0.5, rng)
+    assert np.bincount(data.take_rows(again).design.condition).tolist() == [200, 40]
+    assert np.bincount(data.take_rows(half).design.condition).tolist() == [100, 20]
+    assert len(set(again)) < 240 and len(set(half)) == 120
+    assert ((np.diff(half) == 1).mean() > 0.7) == bool(parts)
