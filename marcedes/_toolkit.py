@@ -18,7 +18,14 @@ from marcedes._data import Data, Design, as_frame
 from marcedes._fit import Fit
 from marcedes._graph import changed
 from marcedes._knowledge import Constraints, resolve_knowledge
-from marcedes._method import Facts, accepts, facts_of, setting_parameters, version_of
+from marcedes._method import (
+    Facts,
+    accepts,
+    facts_of,
+    package_version,
+    setting_parameters,
+    version_of,
+)
 from marcedes._metrics import SCORE_NAMES, score_forbidden
 from marcedes._parallel import count_jobs, single_threaded_blas
 from marcedes._regression import adaptive_lasso, regress_on_parents, standardise
