@@ -3,9 +3,11 @@
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from marcedes._base import GraphEstimator
 from marcedes._data import Data
+from marcedes._fit import Fit
 from marcedes._flexible_search.columns import build_basis, read_columns
 from marcedes._flexible_search.description import describe, unsettled_edges
 from marcedes._flexible_search.posterior import weigh_edges
@@ -153,8 +155,8 @@ class FlexibleSearch(GraphEstimator):
                 edges[back], names=data.names, weights=found.weights, scores=probabilities[back]
             )
             self.penalty_, self.noise_shapes_ = score.penalty, found.shapes
-        self._set_graph(graph)
         self.edge_probabilities_ = np.array(graph.scores)
+        self._set_graph(graph)
         pairs = list(zip(self.edges_["cause"], self.edges_["effect"], strict=True))
         self.edges_["form"] = np.array([found.forms[pair] for pair in pairs], dtype=object)
         self.edges_["strength"] = np.array([found.strengths[pair] for pair in pairs], dtype=float)
@@ -163,6 +165,24 @@ class FlexibleSearch(GraphEstimator):
         if is_blurred:
             self.departures_ = {n: (*found.departures.get(n, ()), "blurred") for n in data.names}
         self.unsettled_ = unsettled_edges(table, edges)[back]
+        place, edges_ = pd.Index(data.names, tupleize_cols=False).get_loc, self.edges_
+        forms, strengths = np.full(edges.shape, "", dtype=object), np.zeros(edges.shape)
+        for cause, effect in pairs:
+            forms[place(cause), place(effect)] = found.forms[cause, effect]
+            strengths[place(cause), place(effect)] = found.strengths[cause, effect]
+        self._set_fit(
+            Fit(
+                graph=graph,
+                probabilities=self.edge_probabilities_,
+                unsettled=self.unsettled_,
+                forms=forms,
+                strengths=strengths,
+                curves=self.curves_,
+                departures={place(name): words for name, words in self.departures_.items()},
+                residuals=None if self.linear_ else self.residuals_,
+            )
+        )
+        self.edges_ = edges_
         return self
 
 
