@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from marcedes._dag import remove_cycles, topological_order
-from marcedes._search.families import key_words
+from marcedes._search.cache import key_words
 
 
 class Sample(NamedTuple):
@@ -22,8 +23,13 @@ class Sample(NamedTuple):
     def edges(self) -> np.ndarray:
         """The boolean matrix with one row for each parent."""
         edges = np.zeros((len(self.order),) * 2, bool)
-        edges[self.parents[self._filled()], self._filled().nonzero()[0]] = True
+        edges[self.edge_list()] = True
         return edges
+
+    def edge_list(self) -> tuple[np.ndarray, np.ndarray]:
+        """The causes, and the effects."""
+        filled = self._filled()
+        return self.parents[filled], filled.nonzero()[0]
 
     def family_keys(self) -> np.ndarray:
         """For each child, a number that stands for its set of parents."""
@@ -36,11 +42,20 @@ class Sample(NamedTuple):
 
 def sample_of(edges: np.ndarray, order: np.ndarray | None = None) -> Sample:
     """A DAG as an unscored sample. `order` must agree with it."""
-    sizes = edges.sum(axis=0)
-    parents = np.argsort(~edges.T, axis=1, kind="stable")[:, : sizes.max()].astype(np.int16)
+    causes, effects = edges.nonzero()
+    sizes = np.bincount(effects, minlength=len(edges))
+    parents = np.zeros((len(edges), sizes.max()), np.int16)
+    parents[np.arange(sizes.max()) < sizes[:, None]] = causes[np.argsort(effects, kind="stable")]
     return Sample(
         np.inf, np.asarray(topological_order(edges) if order is None else order), parents, sizes
     )
+
+
+def edge_frequencies(samples: list[Sample]) -> csr_array:
+    """The proportion of the samples that hold each edge."""
+    causes, effects = np.hstack([sample.edge_list() for sample in samples])
+    weights, p = np.full(len(causes), 1 / len(samples)), len(samples[0].order)
+    return csr_array((weights, (causes, effects)), (p, p))
 
 
 def edge_shares(samples: list[Sample]) -> np.ndarray:

@@ -1,0 +1,54 @@
+"""From sampled graphs to edge probabilities, by Rao-Blackwellisation.
+
+P(i -> j) = the mean over samples of P(i -> j | the sample's order, j's other parents)
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.special import expit
+
+from marcedes._parallel import stop_if_interrupted
+from marcedes._search.samples import Sample
+from marcedes._search.space import REQUIRED, SearchSpace
+
+_RARE = 0.05  # a family with a smaller proportion of the samples counts as it is, with no retest
+
+# From a child, its parents and the candidates that came before it: some of those variables, and
+# the log odds of each as a parent. `Scorer.log_odds` is one.
+LogOdds = Callable[[int, np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+
+def edge_probabilities(space: SearchSpace, samples: list[Sample], log_odds: LogOdds) -> np.ndarray:
+    """With one row for each cause."""
+    p = len(space.rules)
+    positions = np.argsort([sample.order for sample in samples], axis=1)
+    probabilities = np.zeros((p, p))
+    for child, visits in _visits(samples):
+        stop_if_interrupted()
+        parents, weight = samples[visits[0]].parents_of(child), len(visits) / len(samples)
+        if weight < _RARE:
+            probabilities[parents, child] += weight
+            continue
+        candidates, rows = space.candidates_of(child), np.array(visits)[:, None]
+        earlier = (positions[rows, candidates] < positions[rows, child]).sum(axis=0)
+        tested, odds = log_odds(child, parents, candidates[earlier > 0])
+        # Only the orders that put a candidate first can hold its edge, which scales its odds.
+        odds = odds + np.log(earlier[np.searchsorted(candidates, tested)] / len(visits))
+        probabilities[tested, child] += weight * expit(odds)
+    # The two directions exclude each other, but were weighed apart.
+    causes, effects = probabilities.nonzero()
+    either = probabilities[causes, effects] + probabilities[effects, causes]
+    probabilities[causes, effects] /= np.maximum(either, 1.0)
+    probabilities[(space.rules == REQUIRED).nonzero()[::-1]] = 1.0
+    return probabilities
+
+
+def _visits(samples: list[Sample]) -> Iterator[tuple[int, list[int]]]:
+    """Each child, with the samples that give it the same parents."""
+    keys = np.array([sample.family_keys() for sample in samples])
+    for child, column in enumerate(keys.T.tolist()):
+        visits: dict[int, list[int]] = {}
+        for index, key in enumerate(column):
+            visits.setdefault(key, []).append(index)
+        yield from ((child, indices) for indices in visits.values())

@@ -1,0 +1,129 @@
+"""The shared search, driven by a score that has nothing but `local_score`."""
+
+import itertools
+import math
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+from marcedes._knowledge import resolve_knowledge
+from marcedes._order_search.exact import family_probabilities
+from marcedes._search import scorer as scorer_module
+from marcedes._search import sweeps
+from marcedes._search.cache import new_cache
+from marcedes._search.driver import Driver, best_of
+from marcedes._search.hooks import local_score
+from marcedes._search.samples import most_probable_dag, sample_of
+from marcedes._search.scorer import Scorer
+from marcedes._search.space import search_space
+from tests.helpers import simulate
+
+
+class GaussianBic(NamedTuple):
+    covariance: np.ndarray
+    n: int
+    work: np.ndarray
+
+
+@local_score.register(GaussianBic)
+def gaussian_bic(score, child, parents):
+    k, a = len(parents), score.work
+    for i in range(k + 1):  # Gaussian elimination leaves the residual variance in the corner
+        for j in range(k + 1):
+            a[i, j] = score.covariance[
+                parents[i] if i < k else child, parents[j] if j < k else child
+            ]
+            for m in range(min(i, j)):
+                a[i, j] -= a[i, m] * a[m, j] / a[m, m]
+    return (score.n * math.log(a[k, k]) + k * math.log(score.n)) / 2
+
+
+def bic_scorer(X, candidates=None):
+    (n, p), covariance = X.shape, np.corrcoef(X.T)
+    space = search_space(resolve_knowledge(None, range(p)), covariance, p - 1, candidates)
+    return Scorer(lambda: GaussianBic(covariance, n, np.empty((p, p))), space, np.log(n) / 2, n)
+
+
+def driver(sweeps=30, n_jobs=None):
+    return Driver(np.random.default_rng(0).spawn(4), sweeps, n_jobs, run_all=True)
+
+
+def collider(n, weight, seed=1):
+    """x0 -> x2 <- x1, and x2 -> x3."""
+    a, b, c, d = np.random.default_rng(seed).normal(size=(4, n))
+    c += weight * (a + b)
+    return np.column_stack([a, b, c, d + weight * c])
+
+
+def test_a_local_score_is_all_that_a_search_needs():
+    scorer = bic_scorer(collider(1000, 1.0))
+    probabilities = driver().average(scorer, driver().anneal(scorer))
+    found = most_probable_dag(probabilities, np.zeros((4, 4), bool))
+    assert np.argwhere(found).tolist() == [[0, 2], [1, 2], [2, 3]]
+
+
+def test_a_mask_of_candidates_is_kept_to():
+    mask = ~np.eye(4, dtype=bool)
+    mask[0, 2] = mask[2, 0] = False
+    scorer = bic_scorer(collider(1000, 1.0), mask)
+    probabilities = driver().average(scorer, driver().anneal(scorer))
+    assert not probabilities[~mask].any() and probabilities[2, 3] + probabilities[3, 2] > 0.99
+
+
+def test_insertions_visit_each_order_as_often_as_its_score_says(monkeypatch):
+    X, rng = collider(40, 0.7), np.random.default_rng(0)
+    scorer, advance = bic_scorer(X), sweeps._advance
+    exact = {}
+    for order in itertools.permutations(range(4)):
+        subsets = (
+            [(v, s) for k in range(i + 1) for s in itertools.combinations(order[:i], k)]
+            for i, v in enumerate(order)
+        )
+        exact[order] = np.exp(-sum(scorer.scores(families).min() for families in subsets))
+
+    def insertions_only(score, cache, chain, task, *rest):
+        return task != sweeps._REVERSE and advance(score, cache, chain, task, *rest)
+
+    monkeypatch.setattr(sweeps, "_advance", insertions_only)
+    samples = sweeps.run_chain(scorer, sample_of(np.zeros((4, 4), bool)), np.ones(4000), rng)
+    seen, total = Counter(tuple(sample.order) for sample in samples), sum(exact.values())
+    assert max(exact.values()) / total > 2 / len(exact)  # far from uniform
+    assert sum(abs(seen[o] / len(samples) - exact[o] / total) for o in exact) / 2 < 0.05
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_sampled_edge_probabilities_are_near_the_exact_sum(seed):
+    p = 5
+    scorer = bic_scorer(simulate(60, p, seed, noise="gaussian", k=1)[0])
+    members = (np.arange(2**p) >> np.arange(p)[:, None]) & 1
+    scores = np.full((p, 2**p), np.inf)
+    for child, mask in np.argwhere(members == 0):
+        scores[child, mask] = scorer.scores([(child, members[:, mask].nonzero()[0])])[0]
+    exact = members @ family_probabilities(scores).T
+    sampled = driver(200).average(scorer, driver().anneal(scorer))
+    print(
+        np.abs(sampled - exact).max(),
+        np.abs(sampled - exact).mean(),
+        np.abs((sampled + sampled.T) - (exact + exact.T)).max(),
+    )
+    assert np.abs(sampled - exact).mean() < 0.05
+
+
+def test_neither_threads_nor_a_cache_that_keeps_filling_change_a_result(monkeypatch):
+    X = simulate(100, 8)[0]
+
+    def fit(n_jobs=None):
+        scorer = bic_scorer(X)
+        ends = driver(n_jobs=n_jobs).anneal(scorer)
+        return best_of(ends).score, driver(n_jobs=n_jobs).average(scorer, ends).tolist()
+
+    def small_cache(space):
+        cache = new_cache(space)
+        return cache._replace(families=cache.families[:250])
+
+    expected = fit()
+    assert fit(n_jobs=2) == expected
+    monkeypatch.setattr(scorer_module, "new_cache", small_cache)
+    assert fit() == expected
