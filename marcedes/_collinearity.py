@@ -10,6 +10,12 @@ _LOOSEST = 2e-4  # the most that rounding in a file is allowed to explain
 _SPARE_ROWS = 5  # with fewer rows than this to spare, a perfect fit can be luck
 _LARGEST_GREEDY_SET = 6
 _MOST_COLUMNS_FOR_ALL_TRIPLES = 120
+_NEAR_DUPLICATE = 0.995  # the least correlation
+
+
+def are_near_duplicates(correlation: np.ndarray) -> np.ndarray:
+    """Marks the correlations of columns so alike that either may pass for the other."""
+    return np.abs(correlation) > _NEAR_DUPLICATE
 
 
 def find_linear_relation(values: np.ndarray, rounding: np.ndarray | None = None) -> list[int]:

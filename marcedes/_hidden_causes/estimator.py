@@ -5,6 +5,7 @@ from typing import Any, Self
 import numpy as np
 
 from marcedes._base import GraphEstimator
+from marcedes._fit import Fit
 from marcedes._graph import Graph
 from marcedes._hidden_causes.stages import Setting, find_hidden_causes
 from marcedes._knowledge import Constraints, Knowledge, resolve_knowledge
@@ -131,13 +132,22 @@ class HiddenCauseSearch(GraphEstimator):
         self.loadings_ = (found.loadings * scale)[:, outward]
         self.residuals_ = found.residuals[outward].T * scale[outward]
         self.noise_shapes_ = [found.shapes[position] for position in outward]
-        self._set_graph(
-            Graph(
-                found.verdict.arrows[block],
-                names=names,
-                bidirected=found.verdict.links[block],
-                weights=(found.weights * scale / scale[:, None])[block],
-                scores=self.edge_probabilities_,
+        graph = Graph(
+            found.verdict.arrows[block],
+            names=names,
+            bidirected=found.verdict.links[block],
+            weights=(found.weights * scale / scale[:, None])[block],
+            scores=self.edge_probabilities_,
+        )
+        self._set_fit(
+            Fit(
+                graph=graph,
+                is_unshrunken=True,
+                probabilities=self.edge_probabilities_,
+                hidden_probabilities=self.hidden_probabilities_,
+                unsettled=self.ambiguous_,
+                loadings=self.loadings_,
+                residuals=self.residuals_ if self.n_factors_ else None,
             )
         )
         return self

@@ -5,6 +5,7 @@ from typing import Any, Self
 import numpy as np
 
 from marcedes._base import GraphEstimator
+from marcedes._fit import Fit
 from marcedes._graph import Graph
 from marcedes._knowledge import Constraints, Knowledge, resolve_knowledge
 from marcedes._order_search.graph import find_linear_graph
@@ -133,8 +134,17 @@ class OrderSearch(GraphEstimator):
         self.rival_causes_ = [tuple(names[inward[v]] for v in trio) for trio in rivals]
         self.noise_shapes_ = [shapes[position] for position in outward]
         block, weights = np.ix_(outward, outward), weights * scale / scale[:, None]
-        self._set_graph(
-            Graph(edges[block], names=names, weights=weights[block], scores=probabilities[block])
+        graph = Graph(
+            edges[block], names=names, weights=weights[block], scores=probabilities[block]
+        )
+        trios = [(int(inward[a]), int(inward[b]), int(inward[c])) for a, b, c in rivals]
+        self._set_fit(
+            Fit(
+                graph=graph,
+                is_unshrunken=True,
+                probabilities=self.edge_probabilities_,
+                rivals=trios,
+            )
         )
         return self
 
