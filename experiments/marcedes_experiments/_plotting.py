@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib import font_manager
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
 
 # Matplotlib's own font lacks East Asian and some other scripts; these fill in where installed.
@@ -41,6 +42,14 @@ def house_style() -> Iterator[None]:
     with matplotlib.style.context(["default", style]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
+
+
+def fix_layout(figure: Figure, dpi: float = 200) -> None:
+    """Lay it out once. Otherwise each saving does so again, and draws the figure twice."""
+    with house_style():
+        figure.set_dpi(dpi)
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine(None)
 
 
 def render(figure: Figure, kind: str, dpi: float = 200) -> bytes:

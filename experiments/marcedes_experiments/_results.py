@@ -15,8 +15,8 @@ from marcedes._errors import InputError, quoted, suggestion
 from marcedes_experiments._datasets.dataset import DataSet, Unrepresentable
 from marcedes_experiments._datasets.scenarios import Scenario
 from marcedes_experiments._files import OwnFiles
+from marcedes_experiments._report.published import find_study
 from marcedes_experiments._report.views import Views
-from marcedes_experiments._study.base import published_studies
 from marcedes_experiments._study.design import Draw
 from marcedes_experiments._study.identify import identify, stored_scenarios
 from marcedes_experiments._study.records import Record, checksum_of, graph_in
@@ -40,10 +40,7 @@ def load_study(folder: str | os.PathLike[str]) -> "Results":
     -------
     Results
     """
-    path = Path(folder).expanduser()
-    return Results(
-        path if (path / "runs.csv").exists() else published_studies().get(str(folder), path)
-    )
+    return Results(find_study(Path(folder)))
 
 
 class Results(Views):
@@ -56,7 +53,7 @@ class Results(Views):
     runs : DataFrame
         One row a run, as in runs.csv.
     summary : DataFrame
-        For each cell and method: counts by status, and each metric's mean and standard error.
+        For each cell and method: counts by status, and each metric's mean, se and sd.
     """
 
     def __init__(self, folder: Path, scenarios: Sequence[Scenario] | None = None) -> None:

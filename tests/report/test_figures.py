@@ -79,7 +79,7 @@ def test_a_missing_cell_breaks_the_line_and_the_class_note_is_shown(grid):
         True,
         False,
     ]
-    assert "perfect class scores below 1" in " ".join(figure.get_supxlabel().split())
+    assert "half credit" in " ".join(figure.get_supxlabel().split())
 
 
 def test_boxes_hold_the_quartiles(grid):

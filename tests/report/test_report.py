@@ -49,7 +49,7 @@ def test_the_page_stands_alone_in_a_browser(folder, open_page, tmp_path):
     assert requests == []
     widths = page.eval_on_selector_all("img", "all => all.map(image => image.naturalWidth)")
     assert len(widths) == len(FIGURES) and min(widths) > 300
-    assert ODD in page.inner_text("#table-mcc") and "perfect class" in page.inner_text("#table-mcc")
+    assert ODD in page.inner_text("#table-mcc") and "half credit" in page.inner_text("#table-mcc")
     assert "<script>alert(1)</script>" in page.inner_text("#failures")
     assert page.locator("script, b").count() == 0
     assert page.is_visible("#config") and page.is_visible("#versions")
@@ -67,13 +67,17 @@ def test_a_method_that_joins_a_base_is_set_against_every_row(tmp_path, no_figure
     def outcome(run):
         is_new = run["method"] == "mine"
         scores = {"mcc": 0.5 + 0.25 * is_new, "seconds": 2 - is_new}
-        return scores | {"from_base": not is_new, "machine": "here" * is_new}
+        return scores | {
+            "from_base": not is_new,
+            "machine": {"mine": "here", "old": "there"}.get(run["method"]),
+        }
 
     views = study(tmp_path, ["old", "older", "mine"], outcome)
-    assert "mine minus each method" in write_report(tmp_path)
+    write_report(tmp_path)
+    assert "mine minus each method" in (tmp_path / "tables/mine_vs_rest.md").read_text()
     assert list(pd.read_csv(tmp_path / "tables/mine_vs_rest.csv")["low"]) == [0.25, 0.25]
     times = views.table("seconds")
-    assert [name for name, _ in times.blocks[0].rows] == ["old§", "older§", "mine"]
+    assert [name for name, _ in times.blocks[0].rows] == ["old§", "older", "mine"]
     assert "another machine" in times.note and set(times.data["mark"]) == {""}
 
 

@@ -31,8 +31,8 @@ def test_paired_intervals_match_scipys(grid):
 def test_classes_and_cycles_are_marked_where_they_matter(grid):
     for kind in ("means", "paired", "ranks"):
         text = str(grid.table("mcc", kind=kind))
-        assert "PC*" in text and "perfect class scores below 1" in text and "tl‡" in text
-    assert "perfect class" not in str(grid.table("cpdag_f1"))
+        assert "PC*" in text and "half credit" in text and "tl‡" in text
+    assert "half credit" not in str(grid.table("cpdag_f1"))
     assert "class" not in str(grid.table("mcc", methods=["tl", "marcedes"]))
     assert "‡" not in str(grid.table("mcc", where={"p": 10}))
 
@@ -134,7 +134,7 @@ def test_a_users_metric_is_ranked_only_if_it_has_a_direction(tmp_path):
 def test_latex_floats_keep_text_as_text_and_maths_as_maths(grid):
     labels = {"tl": r"TL, $\alpha_1$ & 5%"}
     latex = grid.table(labels=labels, maths=True, caption="Mine", latex_label="tab:x").latex
-    assert latex.startswith(r"\begin{table}") and r"\caption{Mine." in latex
+    assert latex.startswith(r"\begin{table}") and r"\caption{Mine}" in latex
     assert r"\label{tab:x}" in latex and r"TL, $\alpha_1$ \& 5\%" in latex
     assert r"\$y\_1\$" in latex
     assert r"\alpha" not in grid.table(labels=labels).latex

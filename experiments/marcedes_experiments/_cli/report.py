@@ -6,14 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from marcedes._errors import InputError
-from marcedes_experiments._report.kinds import DEFAULT_WIDTH, FIGURE_KINDS, TABLE_KINDS
+from marcedes_experiments._report.kinds import DEFAULT_WIDTH, ERRORS, FIGURE_KINDS, TABLE_KINDS
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="DIR", help="the folder that a study wrote")
+    parser.add_argument(
+        "folder",
+        type=Path,
+        metavar="DIR",
+        help="the folder that a study wrote, or the name of a published study, such as paper",
+    )
     many: dict[str, Any] = {"action": "extend", "nargs": "+", "default": []}
     add = parser.add_argument_group("one figure or table, in place of the report").add_argument
-    add("--metric", **many, metavar="NAME", help="a column of runs.csv, such as f1")
+    add("--metric", **many, metavar="NAME", help="columns of runs.csv, such as: shd sid f1")
     add("--x", metavar="AXIS", help="any setting that varies: n, graph.k, method.pc.alpha")
     add("--panels", **many, metavar="AXIS", help="settings, or method, that split the panels")
     add("--kind", choices=dict.fromkeys(FIGURE_KINDS + TABLE_KINDS), help="of figure or table")
@@ -28,10 +33,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--label", **many, metavar="NAME=TEXT", help="rename a method, metric, axis or scenario")
     add("--maths", action="store_true", help="set $...$ in labels and the caption as maths")
     add("--width", default=DEFAULT_WIDTH, help="page (the default), column, inches, 89mm or 252pt")
-    add("--no-notes", action="store_true", help="leave out the notes under a figure")
+    add("--error", choices=ERRORS, default="se", help="standard error (se) or deviation (sd)")
+    add(
+        "--no-notes",
+        action="store_true",
+        help="leave out the notes, and the signs that they explain",
+    )
 
 
 def run(arguments: Namespace) -> int:
+    from marcedes_experiments._report.published import find_study, writable_study
+
     where: dict[str, list[str]] = {}
     for axis, text in _pairs("--where", arguments.where):
         where.setdefault(axis, []).extend(_split(text))
@@ -40,22 +52,24 @@ def run(arguments: Namespace) -> int:
         "where": where,
         "labels": dict(_pairs("--label", arguments.label)),
         "maths": arguments.maths,
+        "notes": not arguments.no_notes,
+        "error": arguments.error,
     }
-    look = {"width": arguments.width, "notes": not arguments.no_notes}
+    folder = (find_study if arguments.out else writable_study)(arguments.folder)
     if not any(getattr(arguments, k) for k in ("metric", "x", "panels", "kind", "caption", "out")):
         from marcedes_experiments._report.report import write_report
 
-        print(write_report(arguments.folder, arguments.reference, **look, **choices))
+        print(write_report(folder, arguments.reference, arguments.width, **choices))
         return 0
     from marcedes_experiments._report.on_request import write_request
 
     text = write_request(
-        arguments.folder,
+        folder,
         arguments.out,
         _words(arguments.metric),
         arguments.kind,
         shared=choices | {"x": arguments.x},
-        for_figure=look | {"panels": _words(arguments.panels)},
+        for_figure={"width": arguments.width, "panels": _words(arguments.panels)},
         for_table={"reference": arguments.reference, "caption": arguments.caption},
     )
     print(text)

@@ -1,8 +1,9 @@
 """Which tables and figures a study's report holds."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from marcedes_experiments._report.analysis.metrics import BUILT_IN, HEADLINE
 from marcedes_experiments._report.analysis.ranks import can_rank
@@ -16,27 +17,37 @@ from marcedes_experiments._report.tables.by_cell import (
     successes_table,
 )
 from marcedes_experiments._report.tables.markup import Table
-from marcedes_experiments._report.tables.overall import ranks_table, tuned_table
+from marcedes_experiments._report.tables.overall import pooled_table, ranks_table, tuned_table
 from marcedes_experiments._study.runs_table import metric_columns
 
+# Only experiments and series have these.
+SPECIAL = ("icpdag_shd", "target_f1", "same_time_mcc", "lagged_mcc")
 _TABLED = (
-    *HEADLINE,
-    *("shd", "f1", "precision", "fpr", "cpdag_shd", "cpdag_f1", "skeleton_mcc", "parent_aid"),
-    *("hidden_f1", "hidden_precision", "hidden_recall", "auroc", "average_precision"),
-    *("allowed_share", "tier_edges", "edges", "seconds"),
+    *(*HEADLINE, *SPECIAL),
+    *("shd", "sid", "f1", "precision", "fpr", "cpdag_shd", "cpdag_f1", "skeleton_mcc"),
+    *("parent_aid", "hidden_f1", "hidden_precision", "hidden_recall", "auroc", "average_precision"),
+    *("allowed_share", "tier_edges", "target_variable_f1", "edges", "seconds"),
 )
-_DRAWN = (*HEADLINE, "hidden_f1", "seconds")
+_DRAWN = (*SPECIAL, *HEADLINE, "hidden_f1", "seconds")
 _NATURAL = ("shd", "direction", "allowed_share", "edges", "score")  # of some studies
 _MOST_PANELS, _MOST_METHODS, _MOST_NEWCOMERS = 12, 30, 3
 # Every name that does not hang on the user's own.
 TABLE_NAMES = (
-    *(*_TABLED, *_NATURAL, "ranks", "tuned", "successes", "sortability"),
+    *(*_TABLED, *_NATURAL, "pooled", "ranks", "tuned", "successes", "sortability"),
     *(f"paired_{key}" for key in (*HEADLINE, *_NATURAL)),
 )
 FIGURE_NAMES = (
-    *(*_DRAWN, *_NATURAL, "cpdag_f1", "ranks", "tuned"),
+    *(*_DRAWN, *_NATURAL, "cpdag_f1", "ranks", "tuned", "pooled", "paper", "others"),
     *("precision_recall", "roc", "accuracy_vs_time"),
 )
+
+
+class Drawing(NamedTuple):
+    name: str
+    caption: str
+    metrics: Sequence[str | None] = (None,)
+    kind: str | None = None
+    methods: list[str] | None = None  # all
 
 
 class Contents:
@@ -49,47 +60,71 @@ class Contents:
         self._taken = {*TABLE_NAMES, *FIGURE_NAMES, "all"}
         self._names = {key: self._free_name(key) for key in self.users}
         self.against = self._against_base()
-        self.overall = [ranks_table(self.main)] if self.main.cells and can_rank(self.main) else []
+        tiers = self.scores.get("allowed_share")
+        self.pooled = [pooled_table(tiers)] if tiers and len(tiers.cells) > 1 else []
+        self._is_ranked = len(self.main.cells) > 1 and can_rank(self.main)
+        self.overall = [ranks_table(self.main)] if self._is_ranked else []
         self.overall += [tuned_table(self.main)] if can_tune(self.main) else []
-        self.leading = [self.main.key, *(table.name for table in self.against + self.overall)]
+        leading = self.pooled + self.against + self.overall
+        self.leading = [self.main.key, *(table.name for table in leading)]
 
     def tables(self) -> list[Table]:
         means = [
-            replace(means_table(scores), name=self._names.get(key, key))
+            replace(means_table([scores]), name=self._names.get(key, key))
             for key, scores in self.scores.items()
         ]
-        tables = [*means[:1], *self.against, *self.overall, *means[1:]]
+        tables = [*self.pooled, *means[:1], *self.against, *self.overall, *means[1:]]
         tables.append(successes_table(self.selection))
         for key in dict.fromkeys([self.main.key, *HEADLINE, *self.users]):
             if key in self.scores and self._has_pairs(self.scores[key], self.reference):
-                table = paired_table(self.scores[key], self.reference)
+                table = paired_table([self.scores[key]], self.reference)
                 tables.append(replace(table, name=f"paired_{self._names.get(key, key)}"))
         if self.selection.runs["var_sortability"].notna().any():
             tables.append(sortability_table(self.selection))
         return tables
 
-    def figures(self) -> Iterator[tuple[str, str, str | None, str | None]]:
-        """The name, caption, metric and kind of each."""
+    def figures(self) -> Iterator[Drawing]:
         main, is_small = self.main, len(self.selection.cells) <= _MOST_PANELS
         if not main.cells:
             return
-        yield main.key, main.title, None, None
+        yield from self._headline()
+        if self.pooled:
+            yield Drawing("pooled", self.pooled[0].title, ["allowed_share"], "pooled")
+        yield Drawing(main.key, main.title)
         has_room = len(self.selection.methods) <= _MOST_METHODS
-        if has_room and can_rank(main) and len(main.cells) > 1:
-            yield "ranks", "Mean ranks", None, "ranks"
+        if has_room and self._is_ranked:
+            yield Drawing("ranks", "Mean ranks", kind="ranks")
         if is_small and self.selection.swept_settings():
             if "precision" in self.scores and "tpr" in self.scores:
-                yield "precision_recall", "Precision against recall", None, "pr"
+                yield Drawing("precision_recall", "Precision against recall", kind="pr")
             if "fpr" in self.scores and "tpr" in self.scores:
-                yield "roc", "ROC", None, "roc"
+                yield Drawing("roc", "ROC", kind="roc")
             if can_tune(main):
-                yield "tuned", "Default against tuned", None, "tuned"
+                yield Drawing("tuned", "Default against tuned", kind="tuned")
         has_classes = any(method.returns_class for method in self.selection.methods)
         for key in (*self.users, *_DRAWN, *["cpdag_f1"] * has_classes):
             if key in self.scores and key != main.key:
-                yield self._names.get(key, key), self.scores[key].title, key, None
+                yield Drawing(self._names.get(key, key), self.scores[key].title, [key])
         if is_small and has_room and "seconds" in self.scores:
-            yield "accuracy_vs_time", "Accuracy against time", None, "time"
+            yield Drawing("accuracy_vs_time", "Accuracy against time", kind="time")
+
+    def _headline(self) -> Iterator[Drawing]:
+        """The methods that the config names, and then the rest. Newcomers to a base join both."""
+        methods = [self.selection.methods[m] for m in self.main.methods]
+        names = self.selection.outline.headline
+        named = [m.label for name in names for m in methods if name in (m.family, m.label)]
+        rest = [m.label for m in methods if m.label not in named]
+        new = [m.label for m in methods if m.label in rest and not m.from_base]
+        if len(new) > _MOST_NEWCOMERS or not any(m.from_base for m in methods):
+            new = []
+        design, metrics = self.selection.design, [k for k in HEADLINE[:4] if k in self.scores]
+        groups = design.groups(self.main.cells, design.sweep(self.main.cells))
+        fits = self.main.key == "mcc" and len(groups) * len(metrics) <= _MOST_PANELS + 4
+        shown: Sequence[str | None] = metrics if fits else [None]
+        if named:
+            yield Drawing("paper", "The study's headline methods", shown, None, named + new)
+        if named and rest != new:
+            yield Drawing("others", "The other methods", shown, None, rest)
 
     def _against_base(self) -> list[Table]:
         """Each method that has joined an earlier study, set against every other."""
@@ -98,7 +133,7 @@ class Contents:
         new = [m for m in new if methods[m].is_default or not methods[m].swept] or new
         for m in new[:_MOST_NEWCOMERS] if any(each.from_base for each in methods) else []:
             if self._has_pairs(self.main, m):
-                table = paired_table(self.main, m, sign=-1)
+                table = paired_table([self.main], m, sign=-1)
                 tables.append(replace(table, name=self._free_name(f"{methods[m].label}_vs_rest")))
         return tables
 

@@ -40,9 +40,8 @@ def write_request(
         figure = views.plot(metrics, kind=figure_kind, **shared, **for_figure)
         contents |= {path: render(figure, path.suffix[1:], 300) for path in drawn}
     if typed := [path for path in paths if path.suffix in TABLE_ENDINGS]:
-        metric: Any = metrics if len(metrics) > 1 else next(iter(metrics), None)
         options = {**shared, **for_table, **({"kind": kind} if kind in TABLE_KINDS else {})}
-        table = views.table(metric, **options)
+        table = views.table(metrics, **options)
         table.name = file_name(typed[0].stem)
         contents |= {path: table.as_file(path.suffix) for path in typed}
         paragraphs.append(str(table))
@@ -57,5 +56,5 @@ def _default_paths(folder: Path, metrics: list[str], kind: str | None, x: str | 
     """Apart from the report's own files, which the next study replaces."""
     name = file_name("_".join([*metrics, kind or "", f"by_{x}" if x else ""]).strip("_") or "score")
     endings = [".pdf", ".png"] * (kind != "paired")
-    endings += [".tex"] * (len(metrics) < 2 and kind not in ("pr", "roc", "time"))
+    endings += [".tex"] * (kind not in ("pr", "roc", "time"))
     return [folder / "custom" / (name + ending) for ending in endings]

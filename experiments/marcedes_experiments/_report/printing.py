@@ -1,46 +1,78 @@
-"""A study's main results, for the terminal."""
+"""One short table of a study's results, for the terminal."""
+
+import re
+import textwrap
+
+import numpy as np
 
 from marcedes_experiments._report.analysis.labels import written
-from marcedes_experiments._report.analysis.metrics import HEADLINE
 from marcedes_experiments._report.analysis.scores import Scores, notes_on
-from marcedes_experiments._report.contents import Contents
-from marcedes_experiments._report.tables.by_cell import mean_text, means_table
+from marcedes_experiments._report.contents import SPECIAL, Contents
+from marcedes_experiments._report.tables.by_cell import mean_text
 from marcedes_experiments._text import align
 
-_MOST_LINES = 100  # past these, the main score alone
+_MOST_ROWS, _WIDTH = 24, 100  # with more rows than this, the cells are averaged
 
 
-def printed(contents: Contents) -> list[str]:
-    """Paragraphs of text."""
-    selection, rest = contents.selection, [*contents.against, *contents.overall]
-    if contents.main.cells and selection.tried.any(axis=1).sum() > _MOST_LINES:
-        return [str(table) for table in (means_table(contents.main), *rest)]
-    keys = dict.fromkeys([*contents.main.keys, *HEADLINE[:4], *contents.users, "seconds"])
-    shown = [contents.scores.get(key) or Scores(selection, key) for key in keys]
-    blocks = [_cell(contents, cell, shown) for cell in selection.cells]
-    notes = "\n".join(notes_on([scores for scores in shown if scores.cells]))
-    return [*blocks, *filter(None, [notes]), *map(str, rest)]
+def printed(contents: Contents) -> str:
+    selection, main = contents.selection, contents.main
+    if contents.pooled and not main.is_mixed:
+        return "\n".join(map(_wrapped, str(contents.pooled[0]).splitlines()))
+    groups = dict(
+        zip(selection.design.titles(selection.cells), ([c] for c in selection.cells), strict=True)
+    )
+    notes = selection.design.common(selection.cells)
+    if len(groups) > 1 and selection.tried.any(axis=1).sum() > _MOST_ROWS:
+        cells = _comparable_cells(main)
+        groups, notes = {"": cells}, selection.design.common(cells)
+        notes.append(_averaged(len(cells), len(selection.cells)))
+    shown = _columns(contents, [cell for cells in groups.values() for cell in cells])
+    titles = [written(scores.title) for scores in shown]
+    lines = [["", "", "ok", *titles]]
+    for title, cells in groups.items():
+        for m in np.flatnonzero(selection.tried[cells].any(axis=(0, 1))).tolist():
+            name = selection.methods[m].label + "".join(s.flags(m) for s in shown[:1])
+            count = f"{selection.ok[cells, :, m].sum()}/{selection.tried[cells, :, m].sum()}"
+            lines.append([written(title), name, count, *(_entry(s, cells, m) for s in shown)])
+            title = ""
+    table = align(lines, 2) if len(groups) > 1 else align([line[1:] for line in lines])
+    notes += notes_on(shown, cells=False) if shown else []
+    return f"{table}\n\n{_wrapped(written(' '.join(notes)))}" if selection.has_notes else table
 
 
-def _cell(contents: Contents, c: int, shown: list[Scores]) -> str:
-    selection = contents.selection
-    own = contents.main.keys[c]
-    # On two variables, the scores of whole graphs say little.
-    usual = () if own == "direction" else HEADLINE
-    keys = [own, *usual, *contents.users, "seconds"]
-    shown = [scores for scores in shown if c in scores.cells and scores.key in keys]
-    shown.sort(key=lambda scores: keys.index(scores.key))
-    scenario, n, p = (selection.design.value(c, axis) for axis in ("scenario", "n", "p"))
-    lines = [[f"{scenario}, n={n}, p={p}", "ok", *(written(scores.title) for scores in shown)]]
-    for m, method in enumerate(selection.methods):
-        if attempts := selection.tried[c, :, m].sum():
-            flags = "".join(dict.fromkeys("".join(scores.flags(m) for scores in shown)))
-            line = [method.label + flags, f"{selection.ok[c, :, m].sum()}/{attempts}"]
-            lines.append(line + [_entry(scores, c, m) for scores in shown])
-    return align(lines)
+def _comparable_cells(main: Scores) -> list[int]:
+    """Those with the same metric and the same methods, as many of them as possible."""
+    kinds: dict[tuple[str, bytes], list[int]] = {}
+    for cell in main.selection.cells:
+        kinds.setdefault((main.keys[cell], (main.count[cell] > 0).tobytes()), []).append(cell)
+    return max(kinds.values(), key=lambda cells: ((main.count[cells[0]] > 0).sum(), len(cells)))
 
 
-def _entry(scores: Scores, c: int, m: int) -> str:
-    value, error = mean_text(scores.mean[c, m], scores.se[c, m], scores.metrics[c].decimals)
-    text = value if scores.key == "seconds" else f"{value} {error}".strip()
-    return "†" * bool(scores.is_partial[c, m]) + text if scores.count[c, m] else "–"
+def _averaged(count: int, total: int) -> str:
+    if count == total:
+        return f"Means over all {total} cells (scenarios and sizes)."
+    return f"Means over the {count} of {total} cells (scenarios and sizes) with the most methods."
+
+
+def _columns(contents: Contents, cells: list[int]) -> list[Scores]:
+    natural = [contents.main.keys[cell] for cell in cells]
+    special = [key for key in SPECIAL if key in contents.scores]
+    keys = [*natural, "mcc", "shd", *(special or ["tpr", "fdr"]), *contents.users, "seconds"]
+    all_scores = [Scores(contents.selection, key) for key in dict.fromkeys(keys)]
+    return Scores.together([scores for scores in all_scores if scores.count[cells].any()])
+
+
+def _entry(scores: Scores, cells: list[int], m: int) -> str:
+    """Every cell counts the same. An error is given for a single one."""
+    if not scores.count[cells, m].all():
+        return "–"
+    is_single = len(cells) == 1 and scores.key != "seconds"
+    error = scores.error[cells[0], m] if is_single else np.nan
+    mean = scores.mean[cells, m].mean()
+    text = " ".join(mean_text(mean, error, scores.metrics[cells[0]].decimals)).strip()
+    return "†" * bool(scores.is_partial[cells, m].any() and scores.selection.has_notes) + text
+
+
+def _wrapped(text: str) -> str:
+    """A sign stays with the note that explains it."""
+    return textwrap.fill(re.sub(r"([*†‡§]) ", "\\1\xa0", text), _WIDTH).replace("\xa0", " ")

@@ -1,7 +1,8 @@
 """Write everything that follows from a folder's runs.csv."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,12 @@ import pandas as pd
 
 from marcedes_experiments._files import OwnFiles
 from marcedes_experiments._pages import render_page
-from marcedes_experiments._plotting import render, small_png
+from marcedes_experiments._plotting import fix_layout, render, small_png
 from marcedes_experiments._report.analysis.design import CELL
 from marcedes_experiments._report.analysis.labels import written
 from marcedes_experiments._report.analysis.metrics import HEADLINE
+from marcedes_experiments._report.analysis.outline import Outline
+from marcedes_experiments._report.analysis.scores import Scores
 from marcedes_experiments._report.analysis.selection import Selection
 from marcedes_experiments._report.contents import FIGURE_NAMES, TABLE_NAMES, Contents
 from marcedes_experiments._report.figures.choice import draw
@@ -20,7 +23,6 @@ from marcedes_experiments._report.kinds import DEFAULT_WIDTH
 from marcedes_experiments._report.printing import printed
 from marcedes_experiments._report.summary import summarise
 from marcedes_experiments._report.tables.markup import TABLE_ENDINGS, latex_document
-from marcedes_experiments._report.views import reference_of
 from marcedes_experiments._study.runs_table import read_runs
 from marcedes_experiments._text import to_csv
 
@@ -33,18 +35,20 @@ def write_report(
     folder: Path,
     reference: str | None = None,
     width: str | float = DEFAULT_WIDTH,
-    notes: bool = True,
     **choices: Any,
 ) -> str:
     """Return the text to print. `choices` are those of a Selection."""
     runs = read_runs(folder)
-    selection = Selection(runs, **choices)
-    contents = Contents(selection, reference_of(selection, reference, folder))
+    select = partial(Selection, runs, Outline.read(folder), **choices)
+    selection = select()
+    contents = Contents(selection, selection.reference(reference))
     tables = contents.tables()
+    for table in tables:
+        table.note *= selection.has_notes
     files: dict[str, str | bytes] = {"summary.csv": to_csv(summarise(runs))}
     files |= {f"tables/{t.name}{end}": t.as_file(end) for t in tables for end in TABLE_ENDINGS}
     files["tables/all.tex"] = latex_document(tables)
-    figures = list(_write_figures(contents, width, notes, files))
+    figures = list(_write_figures(contents, select, width, files))
     failed = selection.runs[selection.runs["status"] != "ok"]
     failures = failed.groupby(["method", *CELL, "status", "message"], sort=False).size()
     files["report.html"] = render_page(
@@ -61,8 +65,8 @@ def write_report(
         versions=_read_if_there(folder / "versions.json"),
     )
     _own_files(folder).write(files)
-    where = f"Tables, figures and report.html are in {folder}."
-    return "\n\n".join([*printed(contents), f"{_overview(runs)}\n{where}"])
+    where = f"Every cell and metric is in {folder / 'report.html'}, and in figures/ and tables/."
+    return f"{printed(contents)}\n\n{_overview(runs)}\n{where}"
 
 
 def check_folder(folder: Path) -> None:
@@ -89,13 +93,18 @@ def _file_names(tables: Sequence[str], figures: Sequence[str]) -> list[str]:
 
 
 def _write_figures(
-    contents: Contents, width: str | float, notes: bool, files: dict[str, str | bytes]
+    contents: Contents,
+    select: Callable[..., Selection],
+    width: str | float,
+    files: dict[str, str | bytes],
 ) -> Iterator[tuple[str, str, bytes]]:
     """Add them to the files, and give each one's name, caption and image for the page."""
-    for name, caption, metric, kind in contents.figures():
-        figure = draw(contents.selection, [metric], None, (), kind, width, notes)
+    for name, caption, metrics, kind, methods in contents.figures():
+        selection = contents.selection if methods is None else select(methods=methods)
+        valued = [key for key in metrics if Scores(selection, key).cells]
+        figure = draw(selection, valued, None, (), kind, width)
+        fix_layout(figure)
         files[f"figures/{name}.png"] = image = small_png(figure)
-        figure.set_layout_engine("none")  # the layout is done, and costs most of a drawing
         files[f"figures/{name}.pdf"] = render(figure, "pdf")
         yield name, written(caption), image
 

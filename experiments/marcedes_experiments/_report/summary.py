@@ -1,4 +1,4 @@
-"""Every metric's mean and Monte Carlo error, for each method and cell."""
+"""Every metric's mean, standard error and standard deviation, for each method and cell."""
 
 import pandas as pd
 
@@ -14,7 +14,7 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     counts.insert(0, "attempts", 1)
     keys = [runs[key] for key in ("method", "scenario", "graph", "noise", "n", "p")]
     values = runs[metrics].where(counts["successes"], axis=0).groupby(keys, sort=False)
-    parts = {"mean": values.mean(), "se": values.sem(), "count": values.count()}
+    parts = {"mean": values.mean(), "se": values.sem(), "sd": values.std(), "count": values.count()}
     tables = [
         runs[setting_columns(runs)].groupby(keys, sort=False).first(),
         counts.groupby(keys, sort=False).sum(),

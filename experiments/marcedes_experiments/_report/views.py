@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from marcedes._errors import InputError, suggestion
 from marcedes_experiments._report.analysis.labels import with_maths
+from marcedes_experiments._report.analysis.outline import Outline
 from marcedes_experiments._report.analysis.scores import Scores
 from marcedes_experiments._report.analysis.selection import Selection, listed
 from marcedes_experiments._report.figures.choice import draw
@@ -17,10 +18,11 @@ from marcedes_experiments._report.kinds import DEFAULT_WIDTH, FIGURE_KINDS, TABL
 from marcedes_experiments._report.summary import summarise
 from marcedes_experiments._report.tables.by_cell import means_table, paired_table
 from marcedes_experiments._report.tables.markup import Table
-from marcedes_experiments._report.tables.overall import ranks_table, tuned_table
-from marcedes_experiments._study.provenance import read_configs
+from marcedes_experiments._report.tables.overall import pooled_table, ranks_table, tuned_table
 from marcedes_experiments._study.runs_table import read_runs
 from marcedes_experiments._text import printable
+
+_OF_ONE_METRIC = {"ranks": ranks_table, "tuned": tuned_table, "pooled": pooled_table}
 
 
 class Views:
@@ -29,7 +31,7 @@ class Views:
 
     @property
     def summary(self) -> pd.DataFrame:
-        """For each method and cell: counts by status, and each metric's mean, se and count."""
+        """For each method and cell: counts by status, and each metric's mean, se, sd, count."""
         return summarise(self.runs)
 
     def plot(
@@ -45,6 +47,7 @@ class Views:
         maths: bool = False,
         width: str | float = DEFAULT_WIDTH,
         notes: bool = True,
+        error: str = "se",
     ) -> Figure:
         """Draw a figure at its printed size. Save it with ``savefig("name.pdf")``.
 
@@ -59,10 +62,10 @@ class Views:
         panels : str or list of str, optional
             Settings, or ``"method"``, that split the panels. Whatever else varies splits them
             further, so that different data are never pooled.
-        kind : {"line", "box", "dot", "heatmap", "pr", "roc", "tuned", "ranks", "time"}, optional
-            ``"pr"`` and ``"roc"`` run across each method's swept setting, and ``"tuned"`` sets
-            its default against the value chosen on other replicates. By default lines, dots or
-            a heat map, whichever suits the study's size.
+        kind : str, optional
+            "line", "box", "dot" or "heatmap"; by default whichever suits the study's size.
+            "pr" and "roc" run across each method's swept setting, and "time" is against seconds.
+            "tuned", "ranks" and "pooled" draw those kinds of ``table``.
         methods : list of str, optional
             The methods to show, in order. ``"pc"`` stands for all its variants.
         where : dict, optional
@@ -74,7 +77,9 @@ class Views:
         width : {"page", "column"}, float or str, default "page"
             7 or 3.35 inches, a number of inches, or a length such as ``"89mm"`` or ``"252pt"``.
         notes : bool, default True
-            Explain the bars and signs under the figure. Turn it off if your caption does.
+            False leaves out the notes, and the signs after the methods' names.
+        error : {"se", "sd"}, default "se"
+            The standard error of the mean, or the standard deviation between data sets.
 
         Returns
         -------
@@ -82,13 +87,14 @@ class Views:
         """
         if kind is not None and kind not in FIGURE_KINDS:
             raise InputError(f"Unknown kind of figure {kind!r}. {suggestion(kind, FIGURE_KINDS)}")
-        selection = Selection(self.runs, methods, labels, where, maths)
-        metrics = listed(metric) or [None]
-        return draw(selection, metrics, x, listed(panels or ()), kind, width, notes)
+        outline = Outline.read(self.folder)
+        selection = Selection(self.runs, outline, methods, labels, where, maths, notes, error)
+        metrics = _metrics(selection, metric, kind)
+        return draw(selection, metrics, x, listed(panels or ()), kind, width)
 
     def table(
         self,
-        metric: str | None = None,
+        metric: str | Sequence[str] | None = None,
         *,
         kind: str = "means",
         x: str | None = None,
@@ -99,24 +105,28 @@ class Views:
         maths: bool = False,
         caption: str | None = None,
         latex_label: str | None = None,
+        notes: bool = True,
+        error: str = "se",
     ) -> Table:
         """Make a table. Print it, or write a LaTeX float with ``save("name.tex")``.
 
         Parameters
         ----------
-        metric : str, optional
-            A column of ``runs``. By default each scenario's natural score.
-        kind : {"means", "paired", "tuned", "ranks"}, default "means"
+        metric : str or list of str, optional
+            A column of ``runs``. Those in a list stand side by side, in a block for each cell.
+            By default each scenario's natural score.
+        kind : {"means", "paired", "tuned", "ranks", "pooled"}, default "means"
             Means with their errors; each method minus ``reference``, with paired intervals;
-            default against tuned; or mean ranks across the whole study.
+            default against tuned, the latter chosen on other replicates; mean ranks across the
+            whole study; or the share of right arrows between tiers, in all tables together.
         x : str, optional
             The setting of the data that runs along the columns.
         reference : str, optional
             By default the study's ``reference``, or else its first method.
-        methods, where, labels, maths
+        methods, where, labels, maths, notes, error
             As for ``plot``.
         caption : str, optional
-            Replaces the title. The notes follow it.
+            The whole caption. Any notes stand below the table.
         latex_label : str, optional
             By default ``tab:`` and the table's name.
 
@@ -127,33 +137,36 @@ class Views:
         """
         if kind not in TABLE_KINDS:
             raise InputError(f"Unknown kind of table {kind!r}. {suggestion(kind, TABLE_KINDS)}")
-        if not isinstance(metric, str | None):
-            raise InputError("A table shows one metric. Make a table for each.")
         if not re.fullmatch(r"[A-Za-z0-9:_.-]*", latex_label or ""):
             raise InputError(f"{latex_label!r} is no LaTeX label. Use letters, digits and :_.-")
-        selection = Selection(self.runs, methods, labels, where, maths)
-        scores = Scores(selection, metric).required()
+        outline = Outline.read(self.folder)
+        selection = Selection(self.runs, outline, methods, labels, where, maths, notes, error)
+        all_scores = Scores.together(
+            [Scores(selection, m) for m in _metrics(selection, metric, kind)]
+        )
+        max(all_scores, key=lambda scores: len(scores.cells)).required()
         # A method's variants are the rows, so its setting needs no columns.
         axis = (
             next((a for a in selection.axes(x) if a in selection.design.axes), None) if x else None
         )
         if kind == "paired":
-            if len(scores.methods) < 2:
+            if max(len(scores.methods) for scores in all_scores) < 2:
                 raise InputError("A paired table takes two methods with values. Choose more.")
-            table = paired_table(scores, reference_of(selection, reference, self.folder), axis)
+            table = paired_table(all_scores, selection.reference(reference), axis)
         elif kind == "means":
-            table = means_table(scores, axis)
+            table = means_table(all_scores, axis)
+        elif len(all_scores) > 1:
+            raise InputError(f"A {kind} table shows one metric. Name one.")
         else:
-            table = ranks_table(scores) if kind == "ranks" else tuned_table(scores)
+            table = _OF_ONE_METRIC[kind](all_scores[0])
         if caption is not None:
             table.title = with_maths(caption) if maths else printable(caption)
-        table.label = latex_label or ""
+        table.label, table.note = latex_label or "", table.note * notes
         return table
 
 
-def reference_of(selection: Selection, wanted: str | None, folder: Path) -> int:
-    if wanted is not None:
-        return selection.position(wanted)
-    configured = next(iter(read_configs(folder)), {}).get("reference")
-    is_shown = any(configured in (method.label, method.family) for method in selection.methods)
-    return selection.position(str(configured) if is_shown else selection.methods[0].family)
+def _metrics(
+    selection: Selection, given: str | Sequence[str] | None, kind: str | None
+) -> list[str | None]:
+    keys: list[str | None] = [selection.metric_key(word) for word in listed(given or ())]
+    return list(dict.fromkeys(keys)) or ["allowed_share" if kind == "pooled" else None]

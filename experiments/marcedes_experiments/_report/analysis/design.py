@@ -9,6 +9,7 @@ from marcedes_experiments._report.analysis.labels import value_text
 from marcedes_experiments._report.analysis.metrics import natural_metric
 
 CELL = ["scenario", "n", "p"]
+_GIVEN = "given name"  # the user's name for a scenario, without what a sweep has added to it
 
 
 class Group(NamedTuple):
@@ -26,8 +27,10 @@ def seeds_apart(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 class Design:
-    def __init__(self, runs: pd.DataFrame, settings: list[str], labels: Mapping[str, str]) -> None:
-        """`runs` has a column `cell`, which counts from 0."""
+    def __init__(
+        self, runs: pd.DataFrame, settings: list[str], labels: Mapping[str, str], given: list[str]
+    ) -> None:
+        """`runs` has a column `cell`, which counts from 0. `given` are the user's scenarios."""
         self.axes, self.labels = ["n", "p", "graph", "noise", *settings, "scenario"], labels
         self.settings, cells = settings, runs.groupby("cell")
         self.cells = cells[self.axes].first()
@@ -35,9 +38,15 @@ class Design:
         self._values: list[dict[Any, Any]] = self.cells.to_dict("records")
         for values in self._values:
             values |= {axis: None for axis, v in values.items() if pd.isna(v) or v == ""}
+            fitting = (name for name in given if f"{values['scenario']}, ".startswith(f"{name}, "))
+            values[_GIVEN] = max(fitting, key=len, default=None)
 
     def value(self, cell: int, axis: str) -> Any:
         return self._values[cell][axis]
+
+    def source(self, cell: int) -> str:
+        """The name that a scenario keeps across sizes and seeds."""
+        return str(self.value(cell, _GIVEN) or self.value(cell, "scenario").split(", seed=")[0])
 
     def levels(self, axis: str, cells: Sequence[int]) -> list[Any]:
         return in_order([self.value(c, axis) for c in cells if self.value(c, axis) is not None])
@@ -48,7 +57,7 @@ class Design:
     def title(self, cell: int, axes: Sequence[str]) -> str:
         values = {axis: self.value(cell, axis) for axis in axes}
         return ", ".join(
-            self.name(value) if axis == "scenario" else f"{self.name(axis)} = {self.name(value)}"
+            f"{self.name(axis)} = " * (axis not in ("scenario", _GIVEN)) + self.name(value)
             for axis, value in values.items()
             if value is not None
         )
@@ -65,7 +74,8 @@ class Design:
         order, blocks = self.levels(x, cells), []
         for title, members in self.groups(cells, x):
             members.sort(key=lambda cell: order.index(self.value(cell, x)))
-            blocks.append((title, {cell: self.title(cell, [x]) for cell in members}))
+            axes = [_GIVEN, x] if x != "scenario" and self._count(members, [_GIVEN]) > 1 else [x]
+            blocks.append((title, {cell: self.title(cell, axes) for cell in members}))
         return blocks
 
     def common(self, cells: Sequence[int]) -> list[str]:
@@ -82,8 +92,9 @@ class Design:
         def is_swept(axis: str) -> bool:
             if axis in besides or not is_numeric(self.levels(axis, cells)):
                 return False
-            # Two tables of different lengths are no curve against n.
-            groups = self.groups(cells, axis, ["scenario"] if axis in CELL else [])
+            # Two tables of different lengths are no curve against n, and a curve would lose the
+            # names that the user gave.
+            groups = self.groups(cells, axis, ["scenario" if axis in CELL else _GIVEN])
             return 2 * sum(len(g.cells) for g in groups if len(g.cells) > 1) > len(cells)
 
         def claim(axis: str) -> tuple[bool, int, bool, bool]:
@@ -121,10 +132,13 @@ class Design:
             axes = ["n", "p"]
         elif is_free or self._count(cells, [*axes, *fixed]) < len(cells):
             axes = ["scenario", "n", "p"]
+        elif self._count(cells, [_GIVEN, *axes]) == self._count(cells, axes):
+            axes = [_GIVEN, *axes]
         axes = [*first, *(axis for axis in axes if axis not in (*first, along))]
+        names_to_keep = ("scenario", _GIVEN) if self._count(cells, [_GIVEN]) > 1 else ()
         for axis in reversed(axes[len(first) :]):
             rest = [other for other in axes if other != axis]
-            if self._count(cells, rest) == self._count(cells, axes):
+            if axis not in names_to_keep and self._count(cells, rest) == self._count(cells, axes):
                 axes = rest
         return axes
 

@@ -13,15 +13,15 @@ from scipy.special import stdtrit
 from marcedes._errors import InputError
 from marcedes_experiments._report.analysis.selection import Selection
 
-_CLASS_NOTE = (
-    "* Returns an equivalence class. Undirected edges earn half credit, so even a perfect class "
-    "scores below 1 on MCC; CPDAG SHD and CPDAG F1 have no such handicap."
-)
-_CYCLE_NOTE = "‡ Some estimates have a directed cycle, and are scored as they are."
-_MACHINE_NOTE = "§ Timed on another machine, so not comparable with the other times."
+_SIGNS = {
+    "*": "Returns an equivalence class, whose undirected edges earn half credit.",
+    "‡": "Some estimates have a cycle.",
+    "§": "Timed on another machine, so not comparable with the other times.",
+}
 _SURVIVOR_NOTE = "over the survivors alone: the other runs failed or have no value."
-# With fewer data sets than its rivals, and than this, any method is "within noise" of any other.
+# With fewer data sets, the error is too uncertain itself to say that two methods are alike.
 _PAIRS_FOR_A_TIE = 5
+_LARGEST = 1e150  # the square of anything larger overflows, so it counts as infinite
 
 
 class Estimate(NamedTuple):
@@ -36,6 +36,10 @@ class Estimate(NamedTuple):
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             spread = np.nanstd(values, axis, ddof=1)
             return cls(np.nanmean(values, axis), spread / np.sqrt(runs), runs)
+
+    @property
+    def sd(self) -> np.ndarray:
+        return self.se * np.sqrt(self.runs)
 
     def interval(self) -> tuple[np.ndarray, np.ndarray]:
         """Student's, at 95%."""
@@ -55,7 +59,11 @@ class Scores:
             self.values[own] = _values(selection, key)[own]
         if metric is None and np.isnan(self.values).all():  # no table has a truth
             self.keys, self.values = ["edges"] * len(natural), _values(selection, "edges")
-        self.mean, self.se, self.count = Estimate.of(self.values, axis=1)
+        estimate = Estimate.of(self.values, axis=1)
+        self.mean, self.se, self.count = estimate
+        self.sd = estimate.sd
+        self.error = self.sd if selection.error == "sd" else self.se
+        self.beside = [self]  # the scores in the same figure or table, which share their signs
         self.attempts = selection.tried.sum(axis=1)
         self.is_partial = (self.count > 0) & (self.count < self.attempts)
         self.cells: list[int] = np.flatnonzero(self.count.any(axis=1)).tolist()
@@ -75,6 +83,12 @@ class Scores:
         elif self.is_mixed:
             self.title = "Each scenario's score"
 
+    @staticmethod
+    def together(all_scores: list["Scores"]) -> list["Scores"]:
+        for scores in all_scores:
+            scores.beside = all_scores
+        return all_scores
+
     def required(self) -> "Scores":
         if not self.selection.ok.any():
             raise InputError("No chosen run ended well. The messages in runs.csv say why.")
@@ -88,7 +102,7 @@ class Scores:
 
     @cached_property
     def marks(self) -> np.ndarray:
-        """`best`, `tied` (within noise of it) or neither, for each cell and method.
+        """`best`, `tied` (within two paired standard errors) or neither, by cell and method.
 
         A mean over survivors covers easier data sets than the others, so it gets no mark.
         A data set on which no method has a value counts against none.
@@ -104,27 +118,31 @@ class Scores:
                 gaps = Estimate.of(gains[:, entered] - gains[:, [best]])
                 is_best = np.isclose(gaps.mean, 0, atol=1e-12)
                 is_best &= gaps.runs == self.count[cell, best]
-                is_tied = gaps.interval()[1] >= 0
-                is_tied &= gaps.runs >= min(_PAIRS_FOR_A_TIE, self.count[cell, best])
+                is_tied = (gaps.mean + 2 * gaps.se >= 0) & (gaps.runs >= _PAIRS_FOR_A_TIE)
                 marks[cell, entered] = np.select([is_best, is_tied], ["best", "tied"], "")
         return marks
 
     @cached_property
     def timed_elsewhere(self) -> np.ndarray:
         runs = self.selection.runs
-        timed = runs[runs["status"] == "ok"]
+        is_known = runs["machine"] != ""  # format 1 does not say
+        timed = runs[(runs["status"] == "ok") & is_known]
         if self.key != "seconds" or timed["machine"].nunique() < 2:
             return np.zeros(self.mean.shape, bool)
         own = timed if timed["from_base"].all() else timed[~timed["from_base"]]
-        return self._any_run(runs["machine"] != own["machine"].mode()[0])
+        return self._any_run(is_known & (runs["machine"] != own["machine"].mode()[0]))
 
     @cached_property
     def is_cyclic(self) -> np.ndarray:
         return self._any_run(self.selection.runs["cyclic"]) & (self.key != "seconds")
 
-    def flags(self, method: int) -> str:
-        """The signs after a method's name."""
-        is_short = any(self.metrics[cell].counts_arrows for cell in self.cells)
+    def flags(self, *methods: int) -> str:
+        """The signs after the name of a method, or of several variants. Only notes explain them."""
+        found = "".join(scores._signs(m) for scores in self.beside for m in methods)
+        return "".join(sign for sign in _SIGNS if sign in found and self.selection.has_notes)
+
+    def _signs(self, method: int) -> str:
+        is_short = any(self.metrics[c].counts_arrows and self.count[c, method] for c in self.cells)
         return (
             "*" * (is_short and self.selection.methods[method].returns_class)
             + "‡" * bool(self.is_cyclic[:, method].any())
@@ -143,12 +161,35 @@ class Scores:
         return (self.selection.arranged(column, False) & ~np.isnan(self.values)).any(axis=1)
 
 
-def notes_on(all_scores: Sequence[Scores], survivors: str | None = "† Mean") -> list[str]:
-    """What each sign in use means."""
-    flags = "".join(scores.flags(m) for scores in all_scores for m in scores.methods)
-    notes = [note for note in (_CLASS_NOTE, _CYCLE_NOTE, _MACHINE_NOTE) if note[0] in flags]
+def notes_on(
+    all_scores: Sequence[Scores], survivors: str | None = "† Mean", cells: bool = True
+) -> list[str]:
+    """What each sign in use means, and which methods and `cells` are missing."""
+    flags = "".join(scores.flags(*scores.methods) for scores in all_scores)
+    notes = [f"{sign} {meaning}" for sign, meaning in _SIGNS.items() if sign in flags]
     is_partial = survivors and any(scores.is_partial.any() for scores in all_scores)
+    notes += _missing(all_scores, cells)
     return [f"{survivors} {_SURVIVOR_NOTE}", *notes] if is_partial else notes
+
+
+def _missing(all_scores: Sequence[Scores], cells: bool) -> list[str]:
+    selection = all_scores[0].selection
+    lacking: dict[str, list[str]] = {}  # the metrics that the same methods and cells lack
+    for scores in all_scores:
+        names = [each.name for m, each in enumerate(selection.methods) if m not in scores.methods]
+        titles = zip(selection.cells, selection.design.titles(selection.cells), strict=True)
+        places = [title for cell, title in titles if cells and cell not in scores.cells]
+        names = names if scores.cells else ["any method"]
+        for word, items in (("for", names), ("on", places)):
+            if items and (scores.cells or word == "for"):
+                lacking.setdefault(f"{word} {_some(items)}", []).append(scores.title)
+    notes = [f"No {' or '.join(titles)} {whom}." for whom, titles in lacking.items()]
+    return notes + [f"Not run: {_some(selection.left_out)}."] * bool(selection.left_out)
+
+
+def _some(names: list[str], most: int = 8) -> str:
+    joint = "; " if any(", " in name for name in names) else ", "
+    return joint.join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
 def _values(selection: Selection, key: str) -> np.ndarray:
@@ -156,7 +197,7 @@ def _values(selection: Selection, key: str) -> np.ndarray:
     if key in ("hidden_f1", "hidden_precision"):
         # With no hidden pair to find these are 0 or blank, and their mean would say nothing.
         values[np.isnan(_values(selection, "hidden_recall")).all(axis=(1, 2))] = np.nan
-    return np.where(np.isfinite(values), values, np.nan)
+    return np.where(abs(values) < _LARGEST, values, np.nan)
 
 
 def _leader(gains: np.ndarray) -> int:

@@ -17,7 +17,9 @@ from marcedes_experiments._report.analysis.design import (
 from marcedes_experiments._report.analysis.labels import value_text, with_maths
 from marcedes_experiments._report.analysis.methods import Method, describe_methods
 from marcedes_experiments._report.analysis.metrics import Metric, describe_metric
-from marcedes_experiments._report.analysis.styles import styles_for
+from marcedes_experiments._report.analysis.outline import Outline
+from marcedes_experiments._report.analysis.styles import family_styles, style_of
+from marcedes_experiments._report.kinds import ERRORS
 from marcedes_experiments._study.runs_table import metric_columns, setting_columns
 from marcedes_experiments._text import printable
 
@@ -28,11 +30,17 @@ class Selection:
     def __init__(
         self,
         runs: pd.DataFrame,
+        outline: Outline,
         methods: str | Sequence[str] | None = None,
         labels: Mapping[str, str] | None = None,
         where: Mapping[str, Any] | None = None,
         maths: bool = False,
+        notes: bool = True,
+        error: str = "se",
     ) -> None:
+        if error not in ERRORS:
+            raise InputError(f"The error cannot be {error!r}. Choose se or sd.")
+        self.outline, self.has_notes, self.error = outline, notes, error
         self._metrics, self._directions = metric_columns(runs), runs.attrs.get("metrics", {})
         settings = [key for key in setting_columns(runs) if not key.startswith("method.")]
         as_label = with_maths if maths else printable
@@ -49,9 +57,13 @@ class Selection:
             raise InputError("No run fits the chosen methods and settings together. Choose more.")
         present = set(runs["method"])
         self.methods = [method for method in chosen if method.label in present]
-        self.styles = styles_for(self.methods, everyone)
+        self.family_styles = family_styles(everyone)
+        self.styles = [style_of(m, everyone, self.family_styles) for m in self.methods]
+        self.left_out = list(dict.fromkeys(m.name for m in chosen if m.label not in present))
+        if methods is None:
+            self.left_out += [printable(m) for m in outline.methods if m not in self.family_styles]
         self.runs = runs.assign(cell=runs.groupby(CELL, sort=False).ngroup())
-        self.design = Design(self.runs, settings, self.labels)
+        self.design = Design(self.runs, settings, self.labels, outline.scenarios)
         self.cells = list(range(len(self.design.cells)))
         rows, self.replicates = pd.factorize(runs["replicate"], sort=True)
         columns = pd.Index([method.label for method in self.methods]).get_indexer(runs["method"])
@@ -104,6 +116,13 @@ class Selection:
         """Of one method. A family's name stands for its default variant, or else its first."""
         found = _choose(self.methods, [word])
         return self.methods.index(min(found, key=lambda m: (m.label != word, not m.is_default)))
+
+    def reference(self, wanted: str | None) -> int:
+        """The position of the method asked for, or the study's reference, or else the first."""
+        if wanted is None:
+            shown = [word for method in self.methods for word in (method.family, method.label)]
+            wanted = self.outline.reference if self.outline.reference in shown else None
+        return self.position(self.methods[0].family if wanted is None else wanted)
 
     def _narrow(
         self, runs: pd.DataFrame, methods: list[Method], word: str, wanted: list[Any]

@@ -1,48 +1,65 @@
-"""Each method's colour, marker and dashes, the same in every figure of a study."""
+"""Each method's colour, marker and dashes. They follow from its name, whatever is drawn with it."""
 
-from collections import Counter
+import zlib
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import yaml
 
 from marcedes_experiments._report.analysis.methods import Method
 
-# Okabe and Ito's colours, and Paul Tol's. In grey print the markers tell methods apart.
-_COLOURS = (
-    *("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#000000"),
-    *("#56B4E9", "#882255", "#999933", "#332288", "#888888", "#8C510A"),
-)
-_MARKERS = "os^DvP<Xp>h"  # one fewer, so that a colour comes round again with another marker
-_LINES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
+_OWN = (("#E3001B", "*"), ("#000000", "d"), ("#D000C0", "H"))
+_MARKERS = "os^DvP<Xp>h*dH"
+_HATCHES = {"solid": "", "dashed": "/////", "dotted": ".....", "dashdot": "xxxxx"}
+_LINES = list(_HATCHES)
 
 
 class Style(NamedTuple):
     colour: str
     marker: str
-    line: Any
+    line: str = "solid"
+    stands_out: bool = False
 
     @property
     def hatch(self) -> str:
-        return ("", "/////", ".....", "xxxxx", "-----")[_LINES.index(self.line)]
+        return _HATCHES[self.line]
 
     def variant(self, number: int) -> "Style":
         marker = _MARKERS[(_MARKERS.index(self.marker) + number) % len(_MARKERS)]
-        return Style(self.colour, marker, _LINES[(_LINES.index(self.line) + number) % len(_LINES)])
+        line = _LINES[(_LINES.index(self.line) + number) % len(_LINES)]
+        return self._replace(marker=marker, line=line)
 
 
-def styles_for(shown: Sequence[Method], everyone: Sequence[Method]) -> list[Style]:
-    """A family keeps its place in the whole study, unless its colour is taken and one is free."""
-    # Those that join a base study take the first and clearest colours.
-    in_order = dict.fromkeys(m.family for m in sorted(everyone, key=lambda m: m.from_base))
-    places = {family: i for i, family in enumerate(in_order)}
-    families: dict[str, Style] = {}
-    for family in sorted({method.family for method in shown}, key=places.__getitem__):
-        place = places[family]
-        taken = {style.colour for style in families.values()}
-        colours = [_COLOURS[place % len(_COLOURS)], *_COLOURS]
-        colour = min(colours, key=taken.__contains__)
-        families[family] = Style(colour, _MARKERS[place % len(_MARKERS)], _LINES[colour in taken])
-    styles, seen = [], Counter[str]()
-    for method in shown:
-        styles.append(families[method.family].variant(seen[method.family]))
-        seen[method.family] += 1
+def family_styles(everyone: Sequence[Method]) -> dict[str, Style]:
+    """A few methods of the user's own stand out. Any more borrow the looks that are free."""
+    families = dict.fromkeys(method.family for method in everyone)
+    styles = {family: style for family, style in _built_in().items() if family in families}
+    own, vivid = [family for family in families if family not in styles], list(_OWN)
+    stands_out = bool(styles) and len(own) <= len(_OWN)
+    for family in own:
+        if vivid:
+            first = zlib.crc32(family.encode(errors="replace")) % len(_OWN)
+            look = next(look for look in _OWN[first:] + _OWN[:first] if look in vivid)
+            vivid.remove(look)
+            styles[family] = Style(*look, stands_out=stands_out)
+            continue
+        taken, colours = list(styles.values()), [style.colour for style in styles.values()]
+        styles[family] = min(
+            _built_in().values(), key=lambda s: (taken.count(s), colours.count(s.colour))
+        )
     return styles
+
+
+def style_of(method: Method, everyone: Sequence[Method], families: dict[str, Style]) -> Style:
+    """The default variant has its family's own look."""
+    variants = [each for each in everyone if each.family == method.family]
+    variants.sort(key=lambda each: not each.is_default)
+    return families[method.family].variant(variants.index(method))
+
+
+@cache
+def _built_in() -> dict[str, Style]:
+    looks = yaml.safe_load(Path(__file__).with_suffix(".yaml").read_bytes())
+    return {family: Style(*look) for family, look in looks.items()}

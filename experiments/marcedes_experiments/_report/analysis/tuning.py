@@ -54,13 +54,12 @@ def curves(scores: Scores, key: str) -> list[Curve]:
             if key in method.swept and repr(method.swept[key]) == repr(value):
                 others = setting_text(selection, m, besides=key)
                 name = method.family_name + (f" ({others})" if others else "")
-                first = [each.family for each in selection.methods].index(method.family)
-                style = selection.styles[first].variant(len(found))
+                style = selection.family_styles[method.family].variant(len(found))
                 found.setdefault(
                     name, Curve(name, style, setting_name(selection, key), [])
                 ).variants.append((value, m))
     return [
-        curve._replace(name=curve.name + max((scores.flags(m) for _, m in curve.variants), key=len))
+        curve._replace(name=curve.name + scores.flags(*(m for _, m in curve.variants)))
         for curve in found.values()
         if any(m in scores.methods for _, m in curve.variants)
     ]

@@ -25,14 +25,13 @@ def draw(
     panels: Sequence[str],
     kind: str | None,
     width: str | float,
-    show_notes: bool,
 ) -> Figure:
     if kind not in (None, "line", "box", "dot") and len(metrics) > 1:
         raise InputError(f"A {kind} figure shows one metric. Name one.")
     if kind not in (None, "line", "box") and x is not None:
         raise InputError(f"A {kind} figure has its own axes. Drop x, or choose line or box.")
     first = [axis for word in panels for axis in _panel_axes(selection, word)]
-    all_scores = [Scores(selection, metric).required() for metric in metrics]
+    all_scores = Scores.together([Scores(selection, metric).required() for metric in metrics])
     scores = all_scores[0]
     xs = default_x(scores, first) if x is None else selection.axes(x)
     strips = []
@@ -42,7 +41,7 @@ def draw(
         is_free = x is None and not first and len(metrics) == 1
         kind = _suited(scores, strips) if is_free else "line"
     with house_style():
-        canvas = Canvas(width, show_notes)
+        canvas = Canvas(width, selection.has_notes)
         if kind in _TRADE_OFFS:
             across, up = (Scores(selection, key).required() for key in _TRADE_OFFS[kind])
             name = selection.labels.get("tpr", "Recall") if kind == "pr" else ""
@@ -53,6 +52,8 @@ def draw(
             notes = heat_map.draw_heat_map(canvas, scores, first)
         elif kind == "ranks":
             notes = rows.draw_ranks(canvas, scores)
+        elif kind == "pooled":
+            notes = rows.draw_pooled(canvas, scores)
         elif kind == "tuned":
             notes = rows.draw_tuned(canvas, scores)
         elif kind != "dot" and strips:

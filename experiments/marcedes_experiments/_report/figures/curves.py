@@ -15,11 +15,11 @@ from marcedes_experiments._report.analysis.styles import Style
 from marcedes_experiments._report.analysis.tuning import Curve, curves, required_settings
 from marcedes_experiments._report.figures.canvas import LETTER, Canvas, label
 from marcedes_experiments._report.figures.marks import (
-    BARS,
     BOXES,
     HOLLOW,
     PALER,
     SLANTED,
+    bars_note,
     box,
     box_look,
     handle,
@@ -34,6 +34,8 @@ def draw_along(canvas: Canvas, strips: Sequence[list[Panel]], boxes: bool) -> li
     panels = [panel for strip in strips for panel in strip]
     settings = len({panel.x_name for panel in panels})
     run = settings if settings > 1 else len(strips[0]) if len(strips) > 1 else 0
+    if len(strips) > 3 and run == 2 and canvas.width > 6:
+        run = 4  # two metrics in a row, or the figure would be taller than a page
     grid = canvas.panels([panel.title for panel in panels], run=run)
     metrics = [panel.scores.metrics[panel.cell] for panel in panels]
     flat_keys = {}
@@ -54,7 +56,10 @@ def draw_along(canvas: Canvas, strips: Sequence[list[Panel]], boxes: bool) -> li
     canvas.label_rows(grid, [m.title for m in metrics], [m.scale != "open" for m in metrics])
     all_scores = [strip[0].scores for strip in strips]
     survivors = PALER if boxes else HOLLOW
-    return [BOXES if boxes else BARS, *notes_on(all_scores, survivors)]
+    notes = [BOXES if boxes else bars_note(all_scores[0].selection)]
+    if any(not s.count[np.ix_(s.cells, s.methods)].all() for s in all_scores):
+        notes.append("A gap means no result.")
+    return notes + notes_on(all_scores, survivors)
 
 
 def draw_trade_off(
@@ -62,6 +67,7 @@ def draw_trade_off(
 ) -> list[str]:
     """A curve for each swept method, and a point for each other one."""
     selection, groups = up.selection, cell_groups(up, first)
+    Scores.together([across, up])
     lines = [curve for key in required_settings(selection) for curve in curves(up, key)]
     on_a_line = {m for curve in lines for _, m in curve.variants}
     grid = canvas.panels([group.title for group in groups])
@@ -78,27 +84,25 @@ def draw_trade_off(
             axes.sharex(grid[0])
     canvas.label_rows(grid, [up.title] * len(grid), [True] * len(grid))
     along = "Each curve runs from left to right across the values in the legend."
-    return [BARS, along, *notes_on([across, up], HOLLOW)]
+    return [bars_note(selection), along, *notes_on([across, up], HOLLOW)]
 
 
 def draw_against_time(canvas: Canvas, scores: Scores, first: Sequence[str]) -> list[str]:
     selection, groups = scores.selection, cell_groups(scores, first)
-    seconds, grid = (
-        Scores(selection, "seconds").required(),
-        canvas.panels([g.title for g in groups]),
-    )
+    seconds = Scores(selection, "seconds").required()
+    Scores.together([scores, seconds])
+    grid = canvas.panels([group.title for group in groups])
     for axes, (_, (cell, *_)) in zip(grid, groups, strict=True):
         for m in scores.methods:
             _pairs(axes, selection.styles[m], seconds, scores, (cell, [m]))
-            name = scores.name(m) + "§" * bool(seconds.timed_elsewhere[:, m].any())
-            canvas.key(name, handle(selection.styles[m], joined=False))
+            canvas.key(scores.name(m), handle(selection.styles[m], joined=False))
         use_log(axes, "x", seconds.mean)
         axes.set_xlabel(label(seconds.title))
         if axes is not grid[0]:
             axes.sharex(grid[0])
     metrics = [scores.metrics[group.cells[0]] for group in groups]
     canvas.label_rows(grid, [m.title for m in metrics], [m.scale != "open" for m in metrics])
-    return [BARS, *notes_on([scores, seconds], HOLLOW)]
+    return [bars_note(selection), *notes_on([scores, seconds], HOLLOW)]
 
 
 def _lines(canvas: Canvas, axes: Axes, panel: Panel) -> None:
@@ -109,12 +113,12 @@ def _lines(canvas: Canvas, axes: Axes, panel: Panel) -> None:
         at = tuple(np.array([series.places[level] for level in levels]).T)
         x = np.array(panel.levels)[levels] if joined else levels + offset
         y, hollow = scores.mean[at], scores.is_partial[at]
-        points(
-            axes, series.style, x, y, hollow, joined, joined * spread * offset, yerr=scores.se[at]
-        )
+        shift = joined * spread * offset
+        points(axes, series.style, x, y, hollow, joined, shift, yerr=scores.error[at])
         canvas.key(series.name, handle(series.style, joined))
     if joined:
         _numeric_ticks(axes, np.array(panel.levels, float), canvas.panel_width)
+        axes.set_xmargin(0.08)
     else:
         _named_ticks(axes, panel, canvas.panel_width)
 
@@ -185,8 +189,8 @@ def _pairs(
         up.mean[at],
         hollow,
         joined,
-        xerr=across.se[at],
-        yerr=up.se[at],
+        xerr=across.error[at],
+        yerr=up.error[at],
     )
 
 

@@ -101,7 +101,7 @@ def _write_numbers(axes: Axes, scores: Scores, cells: list[int], colours: Any, r
                     column,
                     row,
                     _short(scores.mean[c, m], scores.metrics[c].scale)
-                    + "†" * scores.is_partial[c, m].item(),
+                    + "†" * bool(scores.is_partial[c, m] and scores.selection.has_notes),
                     color="white" if is_dark else "black",
                     weight="bold" if scores.marks[c, m] else "normal",
                     fontsize=6.5 if room > 0.3 else 5.5,

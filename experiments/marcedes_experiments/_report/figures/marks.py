@@ -9,17 +9,28 @@ from matplotlib.axis import Axis
 from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
 
+from marcedes_experiments._report.analysis.selection import Selection
 from marcedes_experiments._report.analysis.styles import Style
+from marcedes_experiments._report.kinds import ERRORS
 
-BARS = "Means, with bars of one standard error."
 BOXES = "Boxes show the median and quartiles; whiskers reach the last value within 1.5 box lengths."
 HOLLOW, PALER = "Hollow: mean", "A paler box is"
 SLANTED: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
 
 
+def bars_note(selection: Selection) -> str:
+    return f"Means, with bars of one {ERRORS[selection.error]}."
+
+
 def handle(style: Style, joined: bool = True) -> Line2D:
-    line: Any = style.line if joined else "none"
-    return Line2D([], [], color=style.colour, marker=style.marker, linestyle=line, lw=1.1, ms=4)
+    return Line2D([], [], **_line_look(style, joined))
+
+
+def _line_look(style: Style, joined: bool) -> dict[str, Any]:
+    size = (1.5 if style.marker == "*" else 1) * (5.5 if style.stands_out else 4)
+    look = {"color": style.colour, "marker": style.marker, "ms": size}
+    look |= {"linestyle": style.line if joined else "none"}
+    return look | ({"linewidth": 2, "zorder": 3} if style.stands_out else {"linewidth": 1.1})
 
 
 def points(
@@ -38,12 +49,12 @@ def points(
     """
     x, y, hollow = np.atleast_1d(x, y, hollow)
     look: dict[str, Any] = {name: np.nan_to_num(np.atleast_1d(se)) for name, se in errors.items()}
-    look |= {"linestyle": style.line if joined else "none", "linewidth": 1.1, "elinewidth": 0.8}
-    look |= {"color": style.colour, "marker": style.marker, "ms": 4}
-    artists = axes.errorbar(x, y, **look).get_children()
+    artists = axes.errorbar(
+        x, y, elinewidth=0.8, **look, **_line_look(style, joined)
+    ).get_children()
     if hollow.any():
-        look = {"color": style.colour, "mfc": "white", "ms": 4, "zorder": 2.1}
-        artists += axes.plot(x[hollow], y[hollow], style.marker, **look)
+        look = _line_look(style, False) | {"mfc": "white", "zorder": 3.2}
+        artists += axes.plot(x[hollow], y[hollow], **look)
     moved = axes.transData + ScaledTranslation(shift / 72, 0, axes.figure.dpi_scale_trans)
     for artist in artists if shift else []:
         artist.set_transform(moved)

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from marcedes_experiments._report.analysis.pooled import POOLED, pooled
 from marcedes_experiments._report.analysis.ranks import RANKS, mean_ranks
 from marcedes_experiments._report.analysis.scores import Estimate, Scores, notes_on
 from marcedes_experiments._report.analysis.tuning import HELD_OUT, tune
@@ -16,10 +17,10 @@ from marcedes_experiments._report.figures.canvas import (
     margin_for,
 )
 from marcedes_experiments._report.figures.marks import (
-    BARS,
     BOXES,
     HOLLOW,
     PALER,
+    bars_note,
     box,
     points,
     use_log,
@@ -34,7 +35,7 @@ def draw_rows(
 ) -> list[str]:
     selection = all_scores[0].selection
     methods = sorted({m for scores in all_scores for m in scores.methods})
-    names = [max((scores.name(m) for scores in all_scores), key=len) for m in methods]
+    names = [all_scores[0].name(m) for m in methods]
     places = [(s, title, cells[0]) for s in all_scores for title, cells in cell_groups(s, first)]
     run = len(places) // len(all_scores) if len(all_scores) > 1 else 0
     grid = row_panels(canvas, [title for _, title, _ in places], names, run)
@@ -45,10 +46,10 @@ def draw_rows(
             if boxes:
                 box(axes, scores.values[c, :, m], row, 0.6, style, is_partial, False)
             else:
-                points(axes, style, scores.mean[c, m], row, is_partial, xerr=scores.se[c, m])
+                points(axes, style, scores.mean[c, m], row, is_partial, xerr=scores.error[c, m])
         _score_axis(axes, scores, c, sharing)
     survivors = PALER if boxes else HOLLOW
-    return [BOXES if boxes else BARS, *notes_on(all_scores, survivors)]
+    return [BOXES if boxes else bars_note(selection), *notes_on(all_scores, survivors)]
 
 
 def draw_tuned(canvas: Canvas, scores: Scores) -> list[str]:
@@ -60,15 +61,17 @@ def draw_tuned(canvas: Canvas, scores: Scores) -> list[str]:
     for each in results:
         axes, style = grid[cells.index(each.cell)], selection.styles[each.first]
         for values, marker, shift in ((each.default, "o", -0.16), (each.tuned, "D", 0.16)):
-            mean, se, runs = Estimate.of(values)
+            own = Estimate.of(values)
+            mean, error = own.mean, own.sd if selection.error == "sd" else own.se
             row = firsts.index(each.first) + shift * (each.chosen is not None)
-            points(axes, style._replace(marker=marker), mean, row, runs < each.attempts, xerr=se)
+            is_partial = own.runs < each.attempts
+            points(axes, style._replace(marker=marker), mean, row, is_partial, xerr=error)
     sharing: dict[str, Axes] = {}
     for axes, cell in zip(grid, cells, strict=True):
         _score_axis(axes, scores, cell, sharing)
     for name, marker in (("Default", "o"), ("Tuned", "D")):
         canvas.key(name, Line2D([], [], color="#555555", marker=marker, linestyle="none", ms=4))
-    return [BARS, HELD_OUT, *notes_on([scores], HOLLOW)]
+    return [bars_note(selection), HELD_OUT, *notes_on([scores], HOLLOW)]
 
 
 def draw_ranks(canvas: Canvas, scores: Scores) -> list[str]:
@@ -83,6 +86,19 @@ def draw_ranks(canvas: Canvas, scores: Scores) -> list[str]:
     axes.set_xticks(range(1, len(ranks) + 1, 1 + int(len(ranks) / canvas.panel_width / 4)))
     bands = ["Bands are 95% intervals over scenarios."] * bool(ranks["low"].notna().any())
     return [RANKS, "Bars are one standard error.", *bands, *notes_on([scores], None)]
+
+
+def draw_pooled(canvas: Canvas, scores: Scores) -> list[str]:
+    shares = pooled(scores).sort_values("share", ascending=False, kind="stable")
+    names = [f"{scores.name(m)} ({arrows:.0f})" for m, arrows in shares["arrows"].items()]
+    (axes,) = row_panels(canvas, [""], names)
+    for row, (m, share, low, high, *_) in enumerate(shares.itertuples()):
+        style = scores.selection.styles[m]
+        axes.plot([low, high], [row, row], color=style.colour, linewidth=0.8)
+        points(axes, style, share, row, False)
+    axes.axvline(0.5, color="#555555", linestyle="dashed", linewidth=0.8, zorder=1)
+    axes.set(xlabel=label(f"{scores.title}, pooled over tables"), xlim=(-0.02, 1.02))
+    return [POOLED, "Brackets count the arrows.", *notes_on([scores], None, cells=False)]
 
 
 def row_panels(

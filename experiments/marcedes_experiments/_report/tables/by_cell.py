@@ -1,4 +1,4 @@
-"""Lay results out as tables, with a row for each method and a column for each cell."""
+"""Lay results out as tables, with a row for each method and a column for each cell or metric."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -11,62 +11,67 @@ from marcedes_experiments._report.analysis.design import CELL
 from marcedes_experiments._report.analysis.metrics import COUNTS
 from marcedes_experiments._report.analysis.scores import Estimate, Scores, notes_on
 from marcedes_experiments._report.analysis.selection import Selection
+from marcedes_experiments._report.kinds import ERRORS
 from marcedes_experiments._report.tables.markup import Block, Entry, Table
 
 _Entries = Callable[[int, int], Entry]  # from a cell and a row
 BLANK = Entry("–")
-_MARKS = "Bold is the best; italic is within noise of it (paired 95% interval)."
+_MARKS = {
+    "best": "Bold is the best.",
+    "tied": "Italic is within noise of it: two paired standard errors.",
+}
 _DIFFERENCES = (
     "Mean difference on the same data sets, with a 95% t interval, not adjusted for multiple "
     "comparisons. Bold intervals exclude zero."
 )
 
 
-def means_table(scores: Scores, x: str | None = None) -> Table:
-    selection, most = scores.selection, scores.attempts.max(axis=1, keepdims=True)
-    successes = selection.ok.sum(axis=1)
-
-    def entry(c: int, m: int) -> Entry:
-        count, attempts = scores.count[c, m], scores.attempts[c, m]
-        if not count:
-            return Entry("–", f"(0/{attempts})" if attempts and not successes[c, m] else "")
-        value, detail = mean_text(scores.mean[c, m], scores.se[c, m], scores.metrics[c].decimals)
-        detail += count_text(count, attempts, most[c, 0]) + " ‡" * bool(scores.is_cyclic[c, m])
-        return Entry(value, detail.strip(), scores.marks[c, m])
-
-    parts = {"mean": scores.mean, "se": scores.se, "count": scores.count, "successes": successes}
-    parts |= {"attempts": scores.attempts, "survivors_only": scores.is_partial}
-    data = _scored(scores, range(len(selection.methods)), parts | {"mark": scores.marks})
-    notes = [f"Mean ± Monte Carlo standard error, over {_data_sets(scores)}."]
-    notes += [_MARKS] * bool((scores.marks != "").any())
-    if ((scores.count > 0) & (scores.attempts < most)).any():
+def means_table(all_scores: Sequence[Scores], x: str | None = None) -> Table:
+    selection = all_scores[0].selection
+    methods, data, notes = range(len(selection.methods)), [], [mean_note(all_scores)]
+    for scores in all_scores:
+        parts = {"mean": scores.mean, "se": scores.se, "sd": scores.sd, "count": scores.count}
+        parts |= {"successes": selection.ok.sum(axis=1), "attempts": scores.attempts}
+        parts |= {"survivors_only": scores.is_partial, "mark": scores.marks}
+        data.append(_scored(scores, methods, parts))
+    notes += [note for mark, note in _MARKS.items() if any(mark in s.marks for s in all_scores)]
+    most = selection.tried.sum(axis=1).max(axis=1, keepdims=True)
+    if any(((s.count > 0) & (s.attempts < most)).any() for s in all_scores):
         notes.append("A number in brackets counts the runs of a method that has fewer.")
-    shown = [
-        m for m in range(len(selection.methods)) if m in scores.methods or _never_ran(scores, m)
-    ]
-    blocks = _blocks(scores, shown, entry, x)
-    return Table(scores.key, scores.title, full_note(scores, notes), data, blocks)
+    return _table(all_scores, "", "", notes, data, list(methods), mean_entry, x)
 
 
-def paired_table(scores: Scores, reference: int, x: str | None = None, sign: int = 1) -> Table:
+def mean_entry(scores: Scores, c: int, m: int) -> Entry:
+    selection, count, attempts = scores.selection, scores.count[c, m], scores.attempts[c, m]
+    if not count:
+        return Entry("–", f"(0/{attempts})" if attempts and not selection.ok[c, :, m].any() else "")
+    value, detail = mean_text(scores.mean[c, m], scores.error[c, m], scores.metrics[c].decimals)
+    detail += count_text(count, attempts, scores.attempts[c].max(), selection.has_notes)
+    return Entry(value, detail.strip(), scores.marks[c, m])
+
+
+def paired_table(
+    all_scores: Sequence[Scores], reference: int, x: str | None = None, sign: int = 1
+) -> Table:
     """Each method less the reference, or with `sign` −1 the reverse."""
-    selection, gaps = scores.selection, scores.less(reference)
-    gaps = gaps._replace(mean=sign * gaps.mean + 0.0)
-    low, high = gaps.interval()
+    selection = all_scores[0].selection
     shared = (selection.tried & selection.tried[..., [reference]]).sum(axis=1)
+    others = [m for m in range(len(selection.methods)) if m != reference]
+    gaps, data = {}, []
+    for scores in all_scores:
+        gap = scores.less(reference)
+        gaps[scores] = gap = gap._replace(mean=sign * gap.mean + 0.0)
+        low, high = gap.interval()
+        parts: dict[str, Any] = {"reference": selection.methods[reference].label}
+        parts |= {"difference": gap.mean, "low": low, "high": high}
+        data.append(_scored(scores, others, parts | {"pairs": gap.runs, "data_sets": shared}))
 
-    def entry(c: int, m: int) -> Entry:
-        own = Estimate(*(part[c, m] for part in gaps))
-        return difference(own, scores.metrics[c].decimals, shared[c, m], scores.attempts[c].max())
+    def entry(scores: Scores, c: int, m: int) -> Entry:
+        own, most = Estimate(*(part[c, m] for part in gaps[scores])), scores.attempts[c].max()
+        return difference(own, scores.metrics[c].decimals, shared[c, m], most, selection.has_notes)
 
-    others = [m for m in scores.methods if m != reference]
-    parts: dict[str, Any] = {"reference": selection.methods[reference].label}
-    parts |= {"difference": gaps.mean, "low": low, "high": high}
-    data = _scored(scores, others, parts | {"pairs": gaps.runs, "data_sets": shared})
-    sides = ["each method", scores.name(reference)][::sign]
-    title = f"{scores.title}: {sides[0]} minus {sides[1]}"
-    blocks = _blocks(scores, others, entry, x)
-    return Table(f"paired_{scores.key}", title, full_note(scores, [_DIFFERENCES]), data, blocks)
+    sides = " minus ".join(["each method", all_scores[0].name(reference)][::sign])
+    return _table(all_scores, "paired_", f": {sides}", [_DIFFERENCES], data, others, entry, x)
 
 
 def successes_table(selection: Selection) -> Table:
@@ -111,38 +116,41 @@ def sortability_table(selection: Selection) -> Table:
     return Table("sortability", "Sortability", note, pd.concat(parts, ignore_index=True), blocks)
 
 
-def mean_text(mean: float, se: float, decimals: int) -> tuple[str, str]:
-    return f"{mean:z.{decimals}f}", "" if math.isnan(se) else f"± {se:.{decimals}f}"
+def mean_text(mean: float, error: float, decimals: int) -> tuple[str, str]:
+    form = f"z.{decimals}f" if abs(mean) < 1e12 else ".3g"
+    return f"{mean:{form}}", "" if math.isnan(error) else f"± {error:{form}}"
 
 
-def difference(gap: Estimate, decimals: int, attempts: int, most: int) -> Entry:
+def difference(gap: Estimate, decimals: int, attempts: int, most: int, signs: bool) -> Entry:
     if not gap.runs:
         return BLANK
     (low, high), form = gap.interval(), f"+.{decimals}f"
     detail = f"[{low:{form}}, {high:{form}}]" if gap.runs > 1 else ""
-    detail += count_text(int(gap.runs), attempts, most)
+    detail += count_text(int(gap.runs), attempts, most, signs)
     return Entry(f"{gap.mean:{form}}", detail.strip(), "best" if low > 0 or high < 0 else "")
 
 
-def count_text(count: int, attempts: int, most: int) -> str:
+def count_text(count: int, attempts: int, most: int, signs: bool) -> str:
     if count < attempts:
-        return f" † ({count}/{attempts})"
+        return " †" * signs + f" ({count}/{attempts})"
     return f" ({count})" if attempts < most else ""
 
 
-def _never_ran(scores: Scores, method: int) -> bool:
-    return not scores.selection.ok[..., method].any()
-
-
-def _data_sets(scores: Scores) -> str:
-    counts = scores.attempts[scores.cells].max(axis=1)
+def mean_note(all_scores: Sequence[Scores]) -> str:
+    scores = all_scores[0]
+    counts = scores.attempts[_cells(all_scores)].max(axis=1)
     span = f"{counts.min()} to " * bool(counts.min() < counts.max()) + str(counts.max())
-    return "1 data set" if span == "1" else f"{span} data sets"
+    if span == "1":
+        return "One data set."
+    return f"Mean ± {ERRORS[scores.selection.error]}, over {span} data sets."
 
 
-def full_note(scores: Scores, notes: list[str]) -> str:
-    common = scores.selection.design.common(scores.cells)
-    return " ".join(common + notes + notes_on([scores]))
+def full_note(all_scores: Sequence[Scores], notes: list[str]) -> list[str]:
+    return all_scores[0].selection.design.common(_cells(all_scores)) + notes + notes_on(all_scores)
+
+
+def _cells(all_scores: Sequence[Scores]) -> list[int]:
+    return sorted({cell for scores in all_scores for cell in scores.cells})
 
 
 def _long(
@@ -158,20 +166,50 @@ def _long(
 
 
 def _scored(scores: Scores, methods: Sequence[int], parts: dict[str, Any]) -> pd.DataFrame:
-    metrics = {"metric": np.array(scores.keys)[:, None]} if scores.is_mixed else {}
+    is_named = scores.is_mixed or len(scores.beside) > 1
+    metrics = {"metric": np.array(scores.keys)[:, None]} if is_named else {}
     return _long(scores.selection, scores.cells, methods, metrics | parts)
 
 
-def _blocks(scores: Scores, methods: list[int], entry: _Entries, x: str | None) -> list[Block]:
-    rows = [(m, scores.name(m)) for m in methods]
-    return [
+def _table(
+    all_scores: Sequence[Scores],
+    prefix: str,
+    subtitle: str,
+    notes: list[str],
+    data: list[pd.DataFrame],
+    methods: list[int],
+    entry: Callable[[Scores, int, int], Entry],
+    x: str | None,
+) -> Table:
+    """The columns are the cells of one metric, or else the metrics, with a block for each cell."""
+    first, design = all_scores[0], all_scores[0].selection.design
+    layout: list[tuple[str, list[tuple[str, Scores, int]]]] = []
+    for title, columns in design.columns(_cells(all_scores), x):
+        if len(all_scores) == 1:
+            own = [(first.heading(c, text) or first.title, first, c) for c, text in columns.items()]
+            layout.append((title, own))
+            continue
+        for c, text in columns.items():
+            own = [(scores.metrics[c].title_with_arrow, scores, c) for scores in all_scores]
+            layout.append((", ".join(filter(None, [title, text])), own))
+    blocks = [
         Block(
             title,
-            [scores.heading(cell, heading) or scores.title for cell, heading in columns.items()],
-            [(name, [entry(cell, m) for cell in columns]) for m, name in rows],
+            [heading for heading, _, _ in own],
+            [(first.name(m), [entry(scores, c, m) for _, scores, c in own]) for m in methods],
         )
-        for title, columns in scores.selection.design.columns(scores.cells, x)
+        for title, own in layout
     ]
+    if any(each.value == "–" for b in blocks for _, row in b.rows for each in row):
+        notes = [*notes, "A dash means no value: the method did not run, or has no such score."]
+    return Table(
+        prefix + "_".join(scores.key for scores in all_scores),
+        ", ".join(scores.title for scores in all_scores) + subtitle,
+        " ".join(full_note(all_scores, notes)),
+        pd.concat(data, ignore_index=True),
+        blocks,
+        least_columns=len(all_scores),
+    )
 
 
 def _plain_blocks(selection: Selection, names: dict[int, str], entry: _Entries) -> list[Block]:

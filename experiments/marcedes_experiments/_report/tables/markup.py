@@ -50,7 +50,7 @@ class Table:
     data : DataFrame
         The numbers, unrounded.
     latex : str
-        A float with a caption and a label. It needs the packages booktabs and graphicx.
+        A float with a caption, a label and any notes. It needs booktabs and graphicx.
     markdown : str
     """
 
@@ -60,6 +60,7 @@ class Table:
     data: pd.DataFrame
     blocks: list[Block]
     label: str = ""
+    least_columns: int = 0  # that stay side by side, however wide
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .tex, .md or .csv file, replacing any of that name."""
@@ -81,13 +82,13 @@ class Table:
             stars = {"best": "**", "tied": "*", "": ""}[entry.mark]
             return stars + re.sub(r"\\([\[\]])(?!\()", r"\1", text(entry.text)) + stars
 
-        lines = [f"# {text(self.title)}", "", text(self.note)]
+        lines = [f"# {text(self.title)}"]
         for block in self._narrow_blocks():
             rows = [[text(word) for word in (block.title, *block.header)]]
             rows.append(["---", *["---:"] * len(block.header)])
             rows += [[text(name), *map(cell, entries)] for name, entries in block.rows]
             lines += ["", *(f"| {' | '.join(row)} |" for row in rows)]
-        return "\n".join(lines) + "\n"
+        return "\n".join(lines + ["", text(self.note)] * bool(self.note)) + "\n"
 
     @property
     def latex(self) -> str:
@@ -99,11 +100,11 @@ class Table:
                 if floats[-1] and sum(len(b.rows) + 2 for b in [*floats[-1], piece]) > _LINES_DOWN:
                     floats.append([])
                 floats[-1].append(piece)
-        title = _latex(self.title.removesuffix("."))
+        title, note = _latex(self.title), _latex(self.note)
         label = self.label or "tab:" + re.sub(r"[^A-Za-z0-9_]", "-", self.name)
-        captions = [rf"\caption{{{title}. {_latex(self.note)}}}\label{{{label}}}"]
-        again = rf"\addtocounter{{table}}{{-1}}\caption[]{{{title} (continued).}}"
-        return "".join(map(_float, floats, captions + [again] * len(floats)))
+        captions = [rf"\caption{{{title}}}\label{{{label}}}"]
+        captions += [r"\addtocounter{table}{-1}\caption[]{(continued)}"] * (len(floats) - 1)
+        return "".join(map(_float, floats, captions, [""] * (len(floats) - 1) + [note]))
 
     def __repr__(self) -> str:
         parts = [written(self.title)]
@@ -112,8 +113,8 @@ class Table:
             parts.append(
                 align([list(map(written, r)) for r in [[block.title, *block.header], *rows]])
             )
-        note = re.sub(r"Bold [^.]*\. ?", "", written(self.note))
-        return "\n\n".join([*parts, note.strip()])
+        note = re.sub(r"(Bold|Italic) (is|intervals) [^.]*\. ?", "", written(self.note))
+        return "\n\n".join([*parts, note]).strip()
 
     def _repr_markdown_(self) -> str:
         return self.markdown.removeprefix("# ")
@@ -122,6 +123,7 @@ class Table:
         lengths = [len(e.text) for block in self.blocks for _, row in block.rows for e in row]
         typical = sorted(lengths)[3 * len(lengths) // 4]
         columns = min(max(_LETTERS_ACROSS // (typical + 2), 4), 6)
+        columns = max(columns, self.least_columns)
         return [piece for block in self.blocks for piece in block.pieces(columns)]
 
 
@@ -137,7 +139,7 @@ def latex_document(tables: list[Table]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _float(blocks: list[Block], caption: str) -> str:
+def _float(blocks: list[Block], caption: str, note: str) -> str:
     width = max(len(block.header) for block in blocks)
     body: list[str] = []
     for block in blocks:
@@ -154,6 +156,7 @@ def _float(blocks: list[Block], caption: str) -> str:
         *body,
         r"\bottomrule",
         r"\end{tabular}}",
+        *[rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {note}}}"] * bool(note),
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"

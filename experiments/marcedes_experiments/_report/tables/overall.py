@@ -1,4 +1,4 @@
-"""The tables that sum a study up: mean ranks, and default against tuned."""
+"""The tables that sum a study up: mean ranks, pooled shares, and default against tuned."""
 
 import math
 from typing import Any
@@ -6,9 +6,11 @@ from typing import Any
 import pandas as pd
 
 from marcedes_experiments._report.analysis.design import CELL
+from marcedes_experiments._report.analysis.pooled import POOLED, pooled
 from marcedes_experiments._report.analysis.ranks import RANKS, mean_ranks
 from marcedes_experiments._report.analysis.scores import Estimate, Scores, notes_on
 from marcedes_experiments._report.analysis.tuning import HELD_OUT, setting_text, tune
+from marcedes_experiments._report.kinds import ERRORS
 from marcedes_experiments._report.tables.by_cell import (
     BLANK,
     count_text,
@@ -41,6 +43,20 @@ def ranks_table(scores: Scores) -> Table:
     return Table("ranks", title, note, ranks.reset_index(drop=True), [Block("", header, rows)])
 
 
+def pooled_table(scores: Scores) -> Table:
+    shares, rows = pooled(scores), []
+    selection = scores.selection
+    for m, share, low, high, arrows, entered in shares.itertuples():
+        interval = BLANK if math.isnan(low) else Entry(f"[{low:.2f}, {high:.2f}]")
+        entries = [Entry(f"{share:.2f}"), interval, Entry(f"{arrows:.0f}"), Entry(f"{entered}")]
+        rows.append((scores.name(m), entries))
+    shares.insert(0, "method", [selection.methods[m].label for m in shares.index])
+    note = " ".join([POOLED, *notes_on([scores], None, cells=False)])
+    title = f"{scores.title}, pooled over tables"
+    blocks = [Block("", ["Share", "95% interval", "Arrows", "Tables run"], rows)]
+    return Table("pooled", title, note, shares.reset_index(drop=True), blocks)
+
+
 def tuned_table(scores: Scores) -> Table:
     selection, data = scores.selection, []
     rows: dict[int, list[tuple[str, list[Entry]]]] = {}
@@ -51,12 +67,14 @@ def tuned_table(scores: Scores) -> Table:
         record: dict[str, Any] = {key: selection.design.value(each.cell, key) for key in CELL}
         chosen = "" if each.chosen is None else selection.methods[each.chosen].label
         record |= {"method": method.family, "chosen": chosen}
-        for name, (mean, se, runs) in sides.items():
-            value, detail = mean_text(float(mean), float(se), decimals)
-            detail += count_text(int(runs), each.attempts, each.attempts)
-            entries.append(Entry(value, detail) if runs else BLANK)
-            record |= {name: mean, f"{name}_se": se}
-        entries.append(difference(gain, decimals, each.attempts, each.attempts))
+        counts = each.attempts, each.attempts, selection.has_notes
+        for name, side in sides.items():
+            error = side.sd if selection.error == "sd" else side.se
+            value, detail = mean_text(float(side.mean), float(error), decimals)
+            detail += count_text(int(side.runs), *counts)
+            entries.append(Entry(value, detail) if side.runs else BLANK)
+            record |= {name: side.mean, f"{name}_se": side.se}
+        entries.append(difference(gain, decimals, *counts))
         setting = BLANK if each.chosen is None else Entry(setting_text(selection, each.chosen))
         name = method.family_name + scores.flags(each.first)
         rows.setdefault(each.cell, []).append((name, [*entries, setting]))
@@ -70,7 +88,10 @@ def tuned_table(scores: Scores) -> Table:
         Block(scores.heading(cell, title), header, rows[cell])
         for cell, title in zip(rows, titles, strict=True)
     ]
-    notes = [HELD_OUT, "Mean ± standard error, and the paired difference with a 95% t interval."]
-    notes.append("A default is blank if the sweep left it out.")
+    notes = [
+        HELD_OUT,
+        f"Mean ± {ERRORS[selection.error]}, and the paired difference with a 95% t interval.",
+        "A default is blank if the sweep left it out.",
+    ]
     title = f"{scores.title}: default against tuned"
-    return Table("tuned", title, full_note(scores, notes), pd.DataFrame(data), blocks)
+    return Table("tuned", title, " ".join(full_note([scores], notes)), pd.DataFrame(data), blocks)
