@@ -64,6 +64,11 @@ class OwnFiles:
                     "Move it, or choose another folder."
                 )
 
+    def may_replace(self, name: str) -> bool:
+        """Whether writing this file would displace nothing that the user wrote."""
+        is_ours = name in self._checksums and self._is_unedited(name)
+        return is_ours or not os.path.lexists(self.folder / name)
+
     def write(self, contents: Mapping[str, str | bytes], *, remove_others: bool = True) -> None:
         """Write these, and remove our other files, which would pass for part of this result.
 

@@ -98,6 +98,30 @@ def test_labels_make_categories_and_gaps(read, written, kind):
     assert "'party (9)', 'age (-1)'" in table.notices[0]
 
 
+AGREE = {1: "never", 2: "seldom", 3: "sometimes", 4: "often", 5: "always"}
+
+
+def test_a_labelled_scale_from_stata_keeps_its_order(read, written):
+    codes = np.resize([3, 1, 5, 2, 4], 20)
+    content = written("dta", CLEAN[:20].assign(q=codes), variable_value_labels={"q": AGREE})
+    assert list(read(content, categories=False).frame["q"]) == list(codes - 1)
+    assert not read(content, categorical=["q"]).frame["q"].cat.ordered
+
+
+def test_spss_measures(read, written):
+    codes = {name: np.random.default_rng(k).integers(1, 6, 60) for k, name in enumerate("qr")}
+    content = written(
+        "sav",
+        CLEAN.assign(**codes),
+        variable_value_labels={"q": AGREE},
+        variable_measure={"q": "scale", "r": "nominal", "a": "nominal"},
+    )
+    frame = read(content).frame
+    assert list(frame["q"].cat.categories) == list(AGREE.values()) and frame["q"].cat.ordered
+    assert frame["r"].nunique() == 5 and not frame["r"].cat.ordered and frame["a"].dtype == float
+    assert "marked as categories: 'r'" in read(content, categories=False).notices[0]
+
+
 def test_declared_missing_values_are_gaps(read, written):
     coded = CLEAN.assign(b=[97.0, 99.0, *CLEAN["b"][2:]])
     spss = written("sav", coded, missing_ranges={"b": [{"lo": 97, "hi": 99}]})

@@ -103,7 +103,9 @@ def test_logarithms_spare_categories_and_gaps(read):
         ("SEQN", RNG.choice(10**6, N, replace=False)),
         ("subject", np.arange(N) // 4),
         ("Patient No", np.resize(list("ABCD"), N)),
-        ("k", 5000 + RNG.choice(3 * N, N, replace=False)),
+        ("record_id", RNG.permutation(N)),
+        ("site_id", RNG.integers(1, 12, N)),
+        ("pid", np.repeat([3, 1, 9000, 2, 7, 5], [30, 20, 5, 25, 10, 30])),
         ("k", np.sort(800_000 + RNG.choice(90_000, N, replace=False))),
     ],
 )
@@ -120,6 +122,13 @@ def test_identifiers(read, name, values):
         ("dose", RNG.permutation(np.arange(N) * 10)),
         ("patient", np.arange(N) % 2),
         ("visits_per_patient", RNG.poisson(5, N)),
+        ("Resp", RNG.poisson(18, N)),
+        ("ID", RNG.normal(50, 4, N).round()),
+        ("PID", (BASE["a"].rank() // 8)),
+        ("price_index", BASE["a"].rank()),
+        ("standing", RNG.permutation(N) + 1),
+        ("rank", np.arange(N) + 1),
+        ("price", 5000 + RNG.choice(3 * N, N, replace=False)),
     ],
 )
 def test_whole_numbers_that_measure_something(read, name, values):
@@ -134,6 +143,7 @@ def test_the_group_and_labels_follow_the_rows_that_are_kept(read):
     ward, gappy = np.arange(N) % 7, BASE["a"].mask(np.arange(N) % 3 == 0)
     table = read(csv(ward=ward, a=gappy), group="ward", drop_missing=True)
     assert "ward" not in table.frame and list(table.kept) == list(np.flatnonzero(gappy.notna()))
+    assert list(table.dropped["b"]) == list(BASE["b"][gappy.isna()])
     assert list(table.labels[table.group]) == list(ward[table.kept])
     with pytest.raises(InputError, match=r"--within: there is no column 'wart'\. Did you mean"):
         read(csv(ward=ward), group="wart")
@@ -214,3 +224,24 @@ def test_a_code_for_a_gap_in_some_columns_alone(read):
         read(table, missing=["A=0"])
     worded = csv(a=["n=0 (lost)", *BASE["a"][1:]])
     assert len(read(worded, missing=["n=0 (lost)", "<=5"], drop_missing=True).frame) == N - 1
+
+
+def test_sampling_weights_are_no_variable(read):
+    weights = RNG.lognormal(size=N).round(3)
+    table = read(csv(sampling_weight=weights, weight=BASE["a"] ** 2))
+    assert reasons(table) == {"sampling_weight": "sampling weights"}
+    assert list(table.sampling_weights["sampling_weight"]) == list(weights)
+    assert "pweight" in read(csv(pweight=weights), columns=["a,pweight"]).frame
+
+
+@pytest.mark.parametrize("name", ["count", "Freq", "n"])
+def test_a_table_of_counts_is_refused_with_a_cure_that_works(read, name):
+    rows = pd.DataFrame({"site": SITES, "ill": BASE["a"] > 0, "grade": RNG.integers(1, 4, N)})
+    table = rows.value_counts().rename(name).reset_index()
+    for source in (table, table.assign(share=(table[name] / N).round(3)).to_csv()):
+        with pytest.raises(InputError, match="table of counts") as refusal:
+            read(source)
+    assert len(read(table, columns=list(table), categorical=["site"]).frame) == len(table)
+    cure = str(refusal.value).split("pandas with ")[1].split(", or in R")[0]
+    assert read(eval(cure, {"table": table})).frame.shape == rows.shape
+    assert name in read(rows.assign(**{name: RNG.poisson(9, N)})).frame

@@ -31,8 +31,19 @@ class Column:
             return Readings(self.cells, self.cells, np.isnan(self.cells))
         return read_numbers(self.cells, self.missing_words)
 
+    @property
+    def numbers(self) -> np.ndarray:
+        """Under the decimal mark that the column itself favours: enough to tell what it holds."""
+        votes = self.readings.votes()
+        return self.readings.under("," if votes[","] > votes["."] else ".")
+
     def text(self, row: int) -> str:
         return str(self.cells[int(row)])
+
+    def texts(self) -> pd.Series:
+        if isinstance(self.cells, np.ndarray):
+            return pd.Series(np.char.mod("%.15g", self.cells), dtype=object)
+        return pd.Series(self.cells.to_numpy(), dtype=object)
 
     def matches(self, pattern: str) -> np.ndarray:
         if isinstance(self.cells, np.ndarray):

@@ -25,7 +25,7 @@ _NODE_SIZE = 20  # in characters, roughly what it costs to handle one name or li
 def knowledge_for(source: Any, table: Table) -> Knowledge | None:
     """A Knowledge, or a file of it, less what concerns the columns that were left out."""
     if isinstance(source, str | os.PathLike):
-        source = read_knowledge(Path(source), table.all_names)
+        source = read_knowledge(Path(source), table.all_names, table.encoding)
     if source is None:
         return None
     if not isinstance(source, Knowledge):
@@ -55,9 +55,9 @@ def knowledge_for(source: Any, table: Table) -> Knowledge | None:
     return knowledge
 
 
-def read_knowledge(path: Path, names: Sequence[str] = ()) -> Knowledge:
+def read_knowledge(path: Path, names: Sequence[str] = (), encoding: str | None = None) -> Knowledge:
     """`names`, the table's columns, give Tetrad's wildcards their meaning."""
-    text = decode(read_file(path), None, [])
+    text = decode(read_file(path), encoding)
     if tetrad.is_knowledge(text):
         return tetrad.parse_knowledge(text, names, path)
     try:

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,10 +16,11 @@ from marcedes_experiments._reading.columns import Column, Places
 from marcedes_experiments._reading.files import ZIP, read_file
 from marcedes_experiments._reading.layout import find_table
 from marcedes_experiments._reading.options import ReadOptions, check_size
-from marcedes_experiments._reading.rows import Rows, text_rows
+from marcedes_experiments._reading.rows import Row, Rows, decode, text_rows
+from marcedes_experiments._reading.statistics_files import read_statistics
 from marcedes_experiments._reading.typed_files import read_typed
 from marcedes_experiments._reading.workbook import workbook_rows
-from marcedes_experiments._text import single_spaced
+from marcedes_experiments._text import from_spreadsheet, single_spaced
 
 
 class Loaded(NamedTuple):
@@ -27,12 +29,15 @@ class Loaded(NamedTuple):
     delimiter: str | None
 
 
-def load(source: Any, options: ReadOptions, notices: list[str]) -> Loaded:
+def load(source: Any, options: ReadOptions, notices: list[str], for_study: bool) -> Loaded:
     words = list(options.missing)
     if isinstance(source, str | os.PathLike):
         content = read_file(locate(os.fspath(source)))
-        if (source := read_typed(content, notices)) is None:
-            rows = read_rows(content, options, notices)
+        source = read_typed(content)
+        if source is None:
+            source = read_statistics(content, options.categorical, notices, for_study)
+        if source is None:
+            rows = _read_rows(content, options, notices)
             grid = find_table(rows, options.header_line, notices)
             columns = [Column(*pair, words) for pair in zip(grid.names, grid.columns, strict=True)]
             return Loaded(columns, Places("line", grid.lines), rows.delimiter)
@@ -44,12 +49,23 @@ def load(source: Any, options: ReadOptions, notices: list[str]) -> Loaded:
     return Loaded(indexes + columns, Places("row", np.arange(1, len(frame) + 1)), None)
 
 
-def read_rows(content: bytes, options: ReadOptions, notices: list[str]) -> Rows:
+def read_cells(path: Path, encoding: str | None) -> list[Row]:
+    """The rows of a small file of names, such as a graph, without blank rows and comments."""
+    content = read_file(path)
+    if content.startswith(ZIP):
+        rows = workbook_rows(content, None, [])
+    else:
+        rows = text_rows(decode(content, encoding)).rows
+    tidy = ((line, [single_spaced(from_spreadsheet(c)) for c in cells]) for line, cells in rows)
+    return [row for row in tidy if any(row[1]) and not row[1][0].startswith("# ")]
+
+
+def _read_rows(content: bytes, options: ReadOptions, notices: list[str]) -> Rows:
     if content.startswith(ZIP):
         return Rows(workbook_rows(content, options.sheet, notices), None)
     if options.sheet is not None:
         raise InputError("--sheet applies to xlsx workbooks alone. Remove it.")
-    return text_rows(content, options, notices)
+    return text_rows(decode(content, options.encoding, notices, is_table=True), options.delimiter)
 
 
 def _index_columns(index: pd.Index, words: list[str]) -> list[Column]:

@@ -1,7 +1,9 @@
 """What a user can say about how to read a table, and how large a table may be."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import codecs
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
 
 from marcedes._errors import InputError, suggestion
 from marcedes._toolkit import check_flag, check_number
@@ -46,10 +48,26 @@ class ReadOptions:
             self.delimiter = _DELIMITER_NAMES.get(self.delimiter, str(self.delimiter))
             if len(self.delimiter) != 1 or self.delimiter in '"\r\n':
                 raise InputError("--delimiter takes comma, semicolon, tab, space or one character.")
+        if self.encoding is not None:
+            try:
+                self.encoding = codecs.lookup(str(self.encoding)).name.removesuffix("-sig")
+            except LookupError:
+                raise InputError(
+                    f"Unknown --encoding {self.encoding!r}. Try utf-8 or cp1252."
+                ) from None
         if self.decimal is not None:
             self.decimal = _DECIMAL_NAMES.get(self.decimal, self.decimal)
             if self.decimal not in _DECIMAL_NAMES.values():
                 raise InputError(f"--decimal takes point or comma, not {self.decimal!r}.")
+
+
+def read_options(reading: Mapping[str, Any], function: Callable[..., object]) -> ReadOptions:
+    """From the keywords that a public `function` does not take itself."""
+    known = [field.name for field in fields(ReadOptions)]
+    for key in reading.keys() - set(known):
+        choices = [*(function.__kwdefaults__ or ()), *known]
+        raise InputError(f"{function.__name__} has no argument {key!r}. {suggestion(key, choices)}")
+    return ReadOptions(**reading)
 
 
 def match_names(flag: str, given: Sequence[str], names: list[str]) -> list[str]:

@@ -9,11 +9,7 @@ import pyarrow as pa
 
 from marcedes._errors import InputError, quoted
 from marcedes_experiments._reading.columns import Column, Places
-from marcedes_experiments._reading.labels import (
-    looks_like_serial_numbers,
-    number_label_kind,
-    text_label_kind,
-)
+from marcedes_experiments._reading.labels import holds_dates, holds_identifiers
 from marcedes_experiments._reading.layout import NOT_OBSERVATIONS
 from marcedes_experiments._reading.options import ReadOptions, check_size, match_names
 from marcedes_experiments._text import single_spaced
@@ -35,8 +31,8 @@ def transpose(
         first.is_index
         or first.is_text
         or _NAMES_VARIABLES.fullmatch(first.name)
-        or number_label_kind(first)
-        or looks_like_serial_numbers(first)
+        or holds_dates(first)
+        or holds_identifiers(first, [])
     )
     names = [_name(first, row) if has_names else f"x{row}" for row in range(count)]
     if not has_names:
@@ -96,7 +92,7 @@ def sideways_hint(columns: list[Column]) -> str | None:
     if len(numbers) < 4 or (rows := len(columns[0].cells)) < 2:
         return None
     first = columns[0]
-    names_rows = first.is_text and text_label_kind(first) != "dates"
+    names_rows = first.is_text and not holds_dates(first)
     names_rows = names_rows and len(first.category.categories) > 0.9 * rows
     if sum(bool(_NAMES_A_SAMPLE.match(c.name)) for c in numbers) > 0.8 * len(numbers):
         sign = f"columns such as {numbers[0].name!r} are named like samples"

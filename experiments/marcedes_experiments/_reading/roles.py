@@ -9,11 +9,12 @@ import pandas as pd
 from marcedes._errors import InputError, quoted
 from marcedes._toolkit import constant_columns
 from marcedes_experiments._reading.columns import MOST_LEVELS, Column
+from marcedes_experiments._reading.counts import refuse_counts
 from marcedes_experiments._reading.labels import (
     INDEX_NAME,
-    looks_like_serial_numbers,
-    number_label_kind,
-    text_label_kind,
+    holds_dates,
+    holds_identifiers,
+    holds_sampling_weights,
 )
 from marcedes_experiments._reading.numerals import UNCALCULATED
 from marcedes_experiments._reading.options import ReadOptions, match_names
@@ -21,11 +22,12 @@ from marcedes_experiments._reading.options import ReadOptions, match_names
 FORMULA_CURE = "open the workbook in a spreadsheet program and save it"
 _NUMBER, _CATEGORY = "number", "category"
 _FORMULAS, _COPY = "formulas with no stored value", "another column in words"
+WEIGHTS = "sampling weights"
 _LABELS = ("text", "dates", "identifiers", "the row index")
 _CURES = {
     _FORMULAS: FORMULA_CURE,
     "text": "see --categorical",
-    **dict.fromkeys(_LABELS[1:], "see --columns"),
+    **dict.fromkeys((*_LABELS[1:], WEIGHTS), "see --columns"),
 }
 _FEW_LEVELS, _ROWS_FOR_A_LEVEL = 20, 5
 
@@ -41,6 +43,7 @@ class Use(NamedTuple):
 
     categories: bool
     group: str | None
+    condition: str | None
     for_study: bool
 
 
@@ -52,6 +55,7 @@ class Roles:
     left_out: list[LeftOut] = field(default_factory=list)
     labels: list[Column] = field(default_factory=list)  # left out, but they can group the rows
     group: Column | None = None
+    condition: Column | None = None
 
 
 def name_columns(columns: list[Column], notices: list[str]) -> list[Column]:
@@ -73,18 +77,21 @@ def assign_roles(
     excluded = match_names("--exclude", options.exclude, names)
     wanted = match_names("--columns", options.columns, names)
     marked = match_names("--categorical", options.categorical, names)
-    groups = match_names("--within", [] if use.group is None else [use.group], names)
-    if len(groups) > 1:
-        raise InputError(f"--within takes one column, not {quoted(groups)}.")
+    group = _one_column("--within", use.group, names)
+    condition = _one_column("--conditions", use.condition, names)
+    if not use.for_study and group is None:
+        unused = {*excluded, *(set(names) - set(wanted) if wanted else ())}
+        refuse_counts([c for c in columns if c.name not in unused and not c.is_index], wanted)
     rank = {name: position for position, name in enumerate(wanted)}
     roles = Roles()
     for column in sorted(columns, key=lambda column: rank.get(column.name, 0)):
-        if column.name in groups:
-            roles.group = column
+        if column.name in (group, condition):
+            roles.group = column if column.name == group else roles.group
+            roles.condition = column if column.name == condition else roles.condition
             roles.left_out.append(LeftOut(column.name, "the group"))
             roles.labels.append(column)
         elif column.name in excluded or (wanted and column.name not in rank):
-            role = _role(column, use._replace(categories=True), is_named=False)
+            role = _role(column, [], use._replace(categories=True), is_named=False)
             # --columns may pass over hundreds of columns, each of which would draw a warning.
             may_be_cause = not wanted and (role == _CATEGORY or _is_grouping(column, role))
             roles.left_out.append(LeftOut(column.name, "excluded", may_be_cause))
@@ -94,7 +101,7 @@ def assign_roles(
             _check_levels(column, use)
             _assign(roles, column, _CATEGORY)
         else:
-            role = _role(column, use, is_named=bool(wanted))
+            role = _role(column, columns, use, is_named=bool(wanted))
             if wanted and role not in (_NUMBER, _CATEGORY):
                 raise InputError(
                     f"Column {column.name!r} is {role}. Take it out of --columns"
@@ -108,24 +115,29 @@ def assign_roles(
     return roles
 
 
-def _role(column: Column, use: Use, is_named: bool) -> str:
+def _one_column(flag: str, given: str | None, names: list[str]) -> str | None:
+    found = match_names(flag, [] if given is None else [str(given)], names)
+    if len(found) > 1:
+        raise InputError(f"{flag} takes one column, not {quoted(found)}.")
+    return found[0] if found else None
+
+
+def _role(column: Column, others: list[Column], use: Use, is_named: bool) -> str:
     """A number or a category, or else the reason to leave the column out."""
     if column.readings.missing.all():
         return _FORMULAS if column.matches(f"^{UNCALCULATED}$").any() else "empty"
     if column.is_index and not is_named:
         return "the row index"
+    if holds_dates(column) and (column.is_text or not is_named):
+        return "dates"
+    if not is_named and holds_identifiers(column, others, use.for_study):
+        return "identifiers"
     if column.is_text or (use.for_study and _is_mostly_words_or_stars(column)):
-        kind = text_label_kind(column)
-        if (kind == "dates" or not is_named) and kind:
-            return kind
         if len(column.category.categories) == 1:
             return "constant"
         return _CATEGORY if _is_category(column, use) else "text"
-    if not is_named:
-        if kind := number_label_kind(column):
-            return kind
-        if not use.for_study and looks_like_serial_numbers(column):
-            return "identifiers"
+    if not is_named and not use.for_study and holds_sampling_weights(column):
+        return WEIGHTS
     if column.declared is not None and use.categories and _is_category(column, use):
         return _CATEGORY
     readings = column.readings
@@ -146,6 +158,8 @@ def _is_category(column: Column, use: Use) -> bool:
         return False
     category = column.category
     levels, filled = len(category.categories), int(category.notna().sum())
+    if category.ordered and column.is_text:  # every method can take it
+        return levels <= MOST_LEVELS
     if not use.categories and levels > 2 and not category.ordered:
         return False
     # A column of remarks has few levels too, but is mostly blank.
@@ -211,6 +225,10 @@ def _announce(roles: Roles, notices: list[str]) -> None:
     for column in [column for column in roles.variables if column in roles.categories]:
         if merged := [f"{old!r} as {new!r}" for old, new in column.respelt.items()]:
             notices.append(f"In column {column.name!r}, read {', '.join(merged[:6])}.")
+    if coded := [c.name for c in roles.variables if c.declared and c not in roles.categories]:
+        notices.append(
+            f"Read as numbers, though marked as categories: {quoted(coded)} (see --categorical)."
+        )
     if len(roles.variables) < 2:
         raise InputError(
             f"A graph needs at least 2 numeric columns or categories, and the table has "

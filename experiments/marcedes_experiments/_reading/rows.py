@@ -1,6 +1,5 @@
 """A text file as rows of cells, each with its line number."""
 
-import codecs
 import csv
 import re
 from collections import Counter
@@ -8,18 +7,16 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from charset_normalizer import from_bytes
+
 from marcedes._errors import InputError
 from marcedes_experiments._reading.numerals import is_number
-from marcedes_experiments._reading.options import MAX_COLUMNS, ReadOptions, check_size
+from marcedes_experiments._reading.options import MAX_COLUMNS, check_size
 
 Row = tuple[int, list[str]]
 _SAMPLE_LINES, _SAMPLE_CELLS = 200, 60
-_BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Without this limit, the library takes Spanish for Chinese.
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 
 
 class Rows(NamedTuple):
@@ -27,11 +24,9 @@ class Rows(NamedTuple):
     delimiter: str | None  # None for a workbook
 
 
-def text_rows(content: bytes, options: ReadOptions, notices: list[str]) -> Rows:
-    text = decode(content, options.encoding, notices)
+def text_rows(text: str, delimiter: str | None = None) -> Rows:
     line_count = text.count("\n") - text.endswith("\n")
     check_size(rows=line_count)
-    delimiter = options.delimiter
     if hint := re.match(r'"?sep=(.)"?(?=\W*?\n)', text):  # Excel's own hint
         delimiter, text = delimiter or hint[1], text[text.index("\n") :]
     delimiter = delimiter or _guess_delimiter(text)
@@ -43,35 +38,36 @@ def text_rows(content: bytes, options: ReadOptions, notices: list[str]) -> Rows:
     return Rows(_split(_lines(text), delimiter), delimiter)
 
 
-def decode(content: bytes, encoding: str | None, notices: list[str]) -> str:
-    """The text, with every kind of line end as a line feed."""
-    chosen = encoding or _guess_encoding(content)
-    try:
-        text = content.decode(chosen)
-    except LookupError:
-        raise InputError(f"Unknown --encoding {chosen!r}. Try utf-8 or cp1252.") from None
-    except UnicodeError as error:
-        if encoding or chosen != "utf-8":
-            raise InputError(f"The file is not valid {chosen}. Set --encoding.") from error
-        text = content.decode("cp1252", errors="replace")
+def decode(
+    content: bytes,
+    encoding: str | None,
+    notices: list[str] | None = None,
+    *,
+    is_table: bool = False,
+) -> str:
+    """The text, with every kind of line end as a line feed.
+
+    The `encoding` is the table's. A file beside it, such as one of ours, may still be UTF-8.
+    """
+    allowed = _ENCODINGS if encoding is None else [encoding, *["utf_8"] * (not is_table)]
+    # The default threshold takes a header with many symbols for a wrong guess.
+    match = from_bytes(
+        content, cp_isolation=allowed, threshold=10, preemptive_behaviour=False
+    ).best()
+    if match is None:
+        raise InputError(
+            f"The file is not text in {encoding or 'UTF-8, UTF-16 or Windows-1252'}, or any known "
+            "kind of table. Set --encoding, or save it as CSV in UTF-8."
+        )
+    if notices is not None and encoding is None and match.encoding == "cp1252":
         notices.append("The file is not UTF-8, so it was read as Windows-1252 (see --encoding).")
+    text = str(match)
     if "\0" in text:
         if b"\x01" not in content and text.count("\0") < len(text) / 100:
             line = text.count("\n", 0, text.index("\0")) + 1
             raise InputError(f"Line {line} holds a NUL character, a sign of damage. Remove it.")
         raise InputError("The file is not text, or any known kind of table. Save it as CSV.")
     return re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
-
-
-def _guess_encoding(content: bytes) -> str:
-    for mark, encoding in _BOMS:
-        if content.startswith(mark):
-            return encoding
-    start = content[:4000]
-    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if start[offset::2].count(0) > len(start) / 4:
-            return encoding
-    return "utf-8"
 
 
 def _lines(text: str) -> Iterator[str]:

@@ -9,6 +9,7 @@ import pickle
 import re
 import subprocess
 import sys
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -29,8 +30,10 @@ _NO_ANSWER = re.compile(
 )
 
 
-def read_statistics(content: bytes, notices: list[str]) -> pd.DataFrame | None:
-    """None if the content is in none of these formats."""
+def read_statistics(
+    content: bytes, unordered: Sequence[str], notices: list[str], for_study: bool
+) -> pd.DataFrame | None:
+    """None if the content is in none of these formats. The user has named the `unordered`."""
     for program, magic, reader in _FORMATS:
         if re.match(magic, content):
             child = subprocess.run(
@@ -43,7 +46,17 @@ def read_statistics(content: bytes, notices: list[str]) -> pd.DataFrame | None:
                 raise InputError(f"The {program} file is cut off or damaged. Save it again.")
             if isinstance(answer := pickle.loads(child.stdout), InputError):
                 raise answer
-            return _apply_labels(answer[0], answer[1], notices)
+            frame, about = answer
+            _blank_no_answers(frame, about, notices)
+            named = {name.strip() for item in unordered for name in item.split(",")}
+            for name in frame:
+                # Stata states no measure. As in pandas, its labelled codes keep their order.
+                is_scale = program == "Stata" and name not in named
+                measure = "ordinal" if is_scale else about.variable_measure.get(name)
+                if measure != "scale" or not for_study:  # its config must give the same data
+                    labels = about.variable_value_labels.get(name, {})
+                    frame[name] = _as_category(frame[name], labels, measure, name in named)
+            return frame
     return None
 
 
@@ -67,8 +80,7 @@ def _parse(content: bytes, reader: str) -> tuple[pd.DataFrame, Any]:
     return read(user_missing=True) if reader == "read_sav" else read()
 
 
-def _apply_labels(frame: pd.DataFrame, about: Any, notices: list[str]) -> pd.DataFrame:
-    """Codes for no answer become gaps, and a column whose codes all have labels a category."""
+def _blank_no_answers(frame: pd.DataFrame, about: Any, notices: list[str]) -> None:
     blanked = []
     for name in frame:
         column, labels = frame[name], about.variable_value_labels.get(name, {})
@@ -78,16 +90,26 @@ def _apply_labels(frame: pd.DataFrame, about: Any, notices: list[str]) -> pd.Dat
         if is_gap.any():
             codes = ", ".join(str(x).removesuffix(".0") for x in sorted({*column[is_gap]})[:5])
             blanked.append(f"{name} ({codes})")
-            frame[name] = column = column.mask(is_gap)
-        found, measure = sorted(column.dropna().unique()), about.variable_measure.get(name)
-        levels = [labels.get(code) for code in found]
-        if found and None not in levels and len({*levels}) == len(found) and measure != "scale":
-            frame[name] = pd.Categorical(column.map(labels), levels, measure == "ordinal")
+            frame[name] = column.mask(is_gap)
     if blanked:
         notices.append(
             f"The file marks these codes as no answer, so they are gaps: {quoted(blanked)}."
         )
-    return frame
+
+
+def _as_category(
+    column: pd.Series, labels: Mapping[object, str], measure: str | None, is_named: bool
+) -> pd.Series | pd.Categorical:
+    """If its codes all have labels, or it is declared nominal."""
+    found = sorted(column.dropna().unique())
+    levels = [labels.get(code) for code in found]
+    if found and None not in levels and len({*levels}) == len(found):
+        is_ordered = measure == "ordinal" or (measure == "scale" and not is_named)
+        return pd.Categorical(column.map(labels), levels, is_ordered)
+    is_coded = pd.api.types.is_numeric_dtype(column) and not (column % 1).any()
+    if measure == "nominal" and is_coded and not is_named:
+        return pd.Categorical(column.astype("Int64"))
+    return column
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """A user's file or DataFrame as a clean table of variables, with what was done to it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,11 +14,18 @@ from marcedes_experiments._reading.cleaning import (
     with_own_gap_words,
     without_summary_row,
 )
-from marcedes_experiments._reading.columns import Places, to_numbers
+from marcedes_experiments._reading.columns import Column, Places, to_numbers
 from marcedes_experiments._reading.loading import Loaded, load
 from marcedes_experiments._reading.options import ReadOptions, match_names
 from marcedes_experiments._reading.orientation import refuse_a_matrix, sideways_hint, transpose
-from marcedes_experiments._reading.roles import LeftOut, Roles, Use, assign_roles, name_columns
+from marcedes_experiments._reading.roles import (
+    WEIGHTS,
+    LeftOut,
+    Roles,
+    Use,
+    assign_roles,
+    name_columns,
+)
 
 _GAP_LEVEL = "(missing)"
 
@@ -33,6 +40,12 @@ class Table:
     labels: pd.DataFrame  # identifiers, dates and text as categories, row for row with `frame`
     kept: np.ndarray  # each row's position among the source's rows of data
     group: str | None  # a column of `labels`
+    condition: str | None  # likewise
+    sampling_weights: pd.DataFrame  # usually with no column
+    dropped: pd.DataFrame | None  # the rows left out for their gaps, in the units of `frame`
+    source: list[Column] = field(repr=False)  # every column, with every row
+    excluded: list[str]
+    encoding: str | None  # for the files that go with the table
     hint: str | None = None  # that the table may be on its side
 
 
@@ -43,16 +56,17 @@ def read_table(
     categories: bool = True,
     keep_gaps: bool = False,
     group: str | None = None,
+    condition: str | None = None,
     for_study: bool = False,
 ) -> Table:
     """Read a path, a DataFrame or an array.
 
     Without `categories`, two levels or ordered ones become 0, 1, ... and other text is left out.
-    `group` names a column that groups the rows and is no variable. `for_study` guesses at neither
-    categories nor serial numbers, because a study's config must always give the same data.
+    `group` and `condition` name columns that label the rows and are no variables. `for_study`
+    guesses at little, because a study's config must always give the same data.
     """
     notices: list[str] = []
-    columns, places, delimiter = load(source, options, notices)
+    columns, places, delimiter = load(source, options, notices, for_study)
     columns, places = without_summary_row(columns, places, notices)
     columns = name_columns(columns, notices)
     refuse_a_matrix(columns)
@@ -64,7 +78,7 @@ def read_table(
     else:
         hint = sideways_hint(columns)
     columns = with_own_gap_words(columns, options.missing)
-    use = Use(categories, None if group is None else str(group), for_study)
+    use = Use(categories, group, condition, for_study)
     try:
         table = _tabulate(Loaded(columns, places, delimiter), options, use, keep_gaps, notices)
     except InputError as error:
@@ -84,8 +98,9 @@ def _tabulate(
         _make_gaps_a_level(roles, use, notices)
     data = _as_data(roles, loaded, options.decimal, notices)
     gaps = {} if keep_gaps else dict(zip(roles.variables, data.gaps.T, strict=True))
-    if roles.group:
-        gaps[roles.group] = roles.group.as_written.isna()
+    gaps |= {
+        column: column.as_written.isna() for column in (roles.group, roles.condition) if column
+    }
     cure = "or --exclude the columns"
     if not keep_gaps and not use.for_study:
         cure = f"--impute to keep them, {cure}"
@@ -93,19 +108,38 @@ def _tabulate(
     if (blank := keep & data.gaps.all(axis=1)).any():
         notices.append(f"Dropped {blank.sum()} of {len(keep)} rows, which hold no value at all.")
         keep &= ~blank
+    whole = data
     if not keep.all():
-        data, places = (
-            _without_new_constants(data.take_rows(keep), roles, notices),
-            places.take(keep),
-        )
+        data = _without_new_constants(data.take_rows(keep), roles, notices)
+        places = places.take(keep)
     data = check_data(data, categories=True, gaps=True)
     refuse_rounded_relations(data)
-    _take_logarithms(data, options, places, notices)
+    logged = _take_logarithms(data, options, places, notices)
     frame = _as_frame(data, use, notices)
+    dropped = None
+    if (lost := ~keep & ~blank).any():
+        dropped = _as_frame(replace(whole, values=whole.values[lost]), use, [])[list(frame)]
+        dropped[logged] = np.log(dropped[logged].where(dropped[logged] > 0))
     labels = {c.name: c.as_written[keep].remove_unused_categories() for c in roles.labels}
-    group = roles.group.name if roles.group else None
-    grouping, kept = pd.DataFrame(labels, frame.index), np.flatnonzero(keep)
-    return Table(frame, places, notices, [], roles.left_out, grouping, kept, group)
+    weights = {each.name for each in roles.left_out if each.reason == WEIGHTS}
+    return Table(
+        frame=frame,
+        places=places,
+        notices=notices,
+        all_names=[],
+        left_out=roles.left_out,
+        labels=pd.DataFrame(labels, frame.index),
+        kept=np.flatnonzero(keep),
+        group=roles.group.name if roles.group else None,
+        condition=roles.condition.name if roles.condition else None,
+        sampling_weights=pd.DataFrame(
+            {c.name: c.numbers[keep] for c in loaded.columns if c.name in weights}, frame.index
+        ),
+        dropped=dropped,
+        source=loaded.columns,
+        excluded=match_names("--exclude", options.exclude, [c.name for c in loaded.columns]),
+        encoding=options.encoding,
+    )
 
 
 def _make_gaps_a_level(roles: Roles, use: Use, notices: list[str]) -> None:
@@ -152,7 +186,9 @@ def _without_new_constants(data: Data, roles: Roles, notices: list[str]) -> Data
     return data.take_columns(np.flatnonzero(~constant))
 
 
-def _take_logarithms(data: Data, options: ReadOptions, places: Places, notices: list[str]) -> None:
+def _take_logarithms(
+    data: Data, options: ReadOptions, places: Places, notices: list[str]
+) -> list[str]:
     names = [str(name) for name in data.names]
     logged = [name for name, levels in zip(names, data.levels, strict=True) if not levels]
     if not options.log:
@@ -170,12 +206,15 @@ def _take_logarithms(data: Data, options: ReadOptions, places: Places, notices: 
     if logged:
         data.values[:, positions] = np.log(data.values[:, positions])
         notices.append(f"Took natural logarithms of {quoted(logged)}; weights are in those units.")
+    return logged
 
 
 def _as_frame(data: Data, use: Use, notices: list[str]) -> pd.DataFrame:
-    for name, levels in zip(data.names, data.levels, strict=True):
+    for name, kind, levels in zip(data.names, data.kinds, data.levels, strict=True):
         if levels:
             form = "a category with the levels" if use.categories else "0, 1, ... for"
+            if use.categories and kind == "ordered":
+                form = "a category with the ordered levels"
             form = "0 and 1 for" if len(levels) == 2 and not use.categories else form
             notices.append(f"Read {name!r} as {form} {quoted(levels, most=6)}.")
     return (

@@ -13,8 +13,6 @@ from marcedes._errors import InputError, quoted
 _SECTIONS = ("addtemporal", "forbiddirect", "requiredirect", "forbiddengroup", "requiredgroup")
 _TIER = re.compile(r"(\d{1,9})([*-]*)(?:[\s,]+(.*))?")
 _EDGE = re.compile(r"(?:\d+\.\s+)?(.+?)\s+([-<o]-[->o])\s+(.+)")
-_KINDS = {"-->": "directed", "o->": "directed", "<--": "directed", "<-o": "directed"}
-_KINDS["<->"] = "bidirected"
 
 
 def is_knowledge(text: str) -> bool:
@@ -79,8 +77,8 @@ def parse_knowledge(text: str, names: Sequence[str], path: Path) -> Knowledge:
     )
 
 
-def parse_graph(text: str, names: Sequence[str], path: Path) -> Iterator[tuple[int, str, str, str]]:
-    """Each edge's line, cause, effect and kind. As in a Graph, o-> counts as an arrow."""
+def parse_graph(text: str, names: Sequence[str]) -> Iterator[tuple[int, str, str, str]]:
+    """Each edge's line, its two ends, and the mark between them."""
     in_edges = has_edges = False
     for number, line in _lines(text):
         if re.match(r"(?i)graph \w+( \w+)*:|.*triples.*:$", line):
@@ -88,15 +86,13 @@ def parse_graph(text: str, names: Sequence[str], path: Path) -> Iterator[tuple[i
             has_edges |= in_edges
         elif in_edges:
             if not (edge := _EDGE.fullmatch(line)):
-                raise InputError(f"Line {number} of {path} is no edge. Write it as 1. a --> b.")
+                raise InputError(f"Line {number} is no edge. Write it as 1. a --> b.")
             left, mark, right = (part.strip('"') for part in edge.groups())
             if right not in names:  # an edge's properties and frequencies follow it
                 right = re.sub(r"(\s+(dd|nl|pd|pl))*(\s+\[.*)?$", "", right).strip('"')
-            ends = [_as_in_table(name, names) for name in (left, right)]
-            cause, effect = ends[::-1] if mark.startswith("<") else ends
-            yield number, cause, effect, _KINDS.get(mark, "undirected")
+            yield number, _as_in_table(left, names), _as_in_table(right, names), mark
     if not has_edges:
-        raise InputError(f"{path} has no line 'Graph Edges:'. Save it again from Tetrad, as text.")
+        raise InputError("It has no line 'Graph Edges:'. Save it again from Tetrad, as text.")
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:

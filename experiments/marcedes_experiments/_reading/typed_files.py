@@ -1,4 +1,4 @@
-"""Files whose columns have types of their own: Parquet, NumPy, Stata, SPSS and SAS."""
+"""Files whose columns have types of their own: Parquet and NumPy."""
 
 import io
 import math
@@ -10,16 +10,13 @@ import pyarrow as pa
 from marcedes._errors import InputError
 from marcedes._toolkit import as_frame
 from marcedes_experiments._reading.options import check_size
-from marcedes_experiments._reading.statistics_files import read_statistics
 
 
-def read_typed(content: bytes, notices: list[str]) -> pd.DataFrame | None:
-    """None if the content is in none of these formats."""
+def read_typed(content: bytes) -> pd.DataFrame | None:
+    """None if the content is in neither of these formats."""
     if content.startswith(b"PAR1"):
         return _read_parquet(content)
-    if content.startswith(b"\x93NUMPY"):
-        return _read_npy(content)
-    return read_statistics(content, notices)
+    return _read_npy(content) if content.startswith(b"\x93NUMPY") else None
 
 
 def _read_parquet(content: bytes) -> pd.DataFrame:

@@ -1,0 +1,80 @@
+"""Dates and times of day as people write them. 01/02/03 has several readings, and all are given."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+_CLOCK = r"(?i)(?:^|[\sT])(\d{1,2}:\d\d.*|\d{1,2}\s?[ap]m)$"
+# Each rewrites a spelling in lower case to one that `_FORMATS` knows.
+_TIDYING = (
+    (r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|\b(at|of)\b|(?<=\d)(st|nd|rd|th)\b", " "),
+    (r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*", r" \1 "),
+    *{"q1": " jan ", "q2": " apr ", "q3": " jul ", "q4": " oct "}.items(),
+    (r"^(\d{4})\W?w(\d\d?)$", r"\1 w\2 1"),
+    (r"(?<=\d)m(?=\d)|\.0$|[\W_年月日]", " "),
+    (r"\s+", " "),
+)
+_FORMATS = (
+    *("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%y %m %d"),
+    *("%Y %b %d", "%d %b %Y", "%b %d %Y", "%d %b %y", "%b %d %y", "%y %b %d"),
+    *("%Y %m", "%m %Y", "%Y %b", "%b %Y", "%b %y", "%d %b", "%b %d", "%G w%V %u"),
+)
+_BY_DIGITS = {4: "%Y", 6: "%Y%m", 8: "%Y%m%d", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+_DATE_NAME = re.compile(r"(?i)(^|[\W_])(date|datetime|timestamp)($|[\W_])")
+_MONTH = (
+    "(?i:jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
+    "|oct(ober)?|nov(ember)?|dec(ember)?)"
+)
+# Wider than what can be parsed, so that an odd date is refused and never passes for plain text.
+LOOKS_LIKE_A_DATE = "|".join(
+    (
+        r"^(\pL+\W+)?\d{1,4}[-/.年] ?\d{1,2}[-/.月] ?\d{1,4}|^\d{1,2}:\d\d",
+        rf"^(\pL+\W+)?(\d+(st|nd|rd|th)?\W*{_MONTH}[a-z]*\W*\d\d|{_MONTH}\W*\d)|^\d+\W{_MONTH}$",
+        rf"^(19|20)\d\d(\W?[QqMmWw]\d|[-/]\d\d?$|\W+{_MONTH}$)|^([Qq]\d\W*|\d\d?[-/])(19|20)\d\d$",
+    )
+)
+DAY = 86_400.0
+
+
+def has_date_name(name: str) -> bool:
+    return bool(_DATE_NAME.search(name))
+
+
+def date_readings(cells: pd.Series) -> list[np.ndarray]:
+    """Seconds since 1970, under each format that fits every cell."""
+    codes, found = pd.factorize(cells)
+    texts = pd.Series(found, dtype=object)
+    clock = time_of_day(texts.str.extract(_CLOCK)[0].fillna("00:00"))
+    days = texts.str.replace(_CLOCK, "", regex=True).str.lower()
+    for pattern, new in _TIDYING:
+        days = days.str.replace(pattern, new, regex=True)
+    days = days.str.strip()
+    lengths = set(days.str.len()) if days.str.isdecimal().all() else set()
+    readings = []
+    for form in [_BY_DIGITS[n] for n in lengths & _BY_DIGITS.keys()] or _FORMATS:
+        dates = pd.to_datetime(days, format=form, errors="coerce")
+        if dates.notna().all() and not np.isnan(clock).any():
+            readings.append(seconds(_in_one_century(dates) if "%y" in form else dates) + clock)
+    return [reading[codes] for reading in readings]
+
+
+def time_of_day(cells: pd.Series) -> np.ndarray:
+    """Seconds since midnight, less any offset from UTC; NaN where a cell is no such time."""
+    is_late = cells.str.match("24:").to_numpy(bool)  # some loggers end the day at 24:00
+    stamps = "1970-01-01 " + cells.str.replace("^24:", "00:", regex=True)
+    return (
+        seconds(pd.to_datetime(stamps, format="mixed", errors="coerce", utc=True)) + DAY * is_late
+    )
+
+
+def seconds(dates: pd.Series) -> np.ndarray:
+    since = dates.dt.tz_localize(None).to_numpy() - np.datetime64("1970-01-01")
+    return np.asarray(since / np.timedelta64(1, "s"))
+
+
+def _in_one_century(dates: pd.Series) -> pd.Series:
+    """Two-digit years are read as 1969 to 2068, which would cut a series that spans 1968."""
+    years = np.unique(dates.dt.year)
+    last = years[np.diff(years, append=years[0] + 100).argmax()]
+    return dates.mask(dates.dt.year > last, dates - pd.DateOffset(years=100))
