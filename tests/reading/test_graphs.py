@@ -1,6 +1,7 @@
 """Files of graphs and of targets."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from marcedes import Graph, InputError
@@ -67,6 +68,15 @@ def test_no_other_edge_becomes_an_arrow(file, text, kind):
             read_graph(file(text), NAMES, [], [])
     else:
         assert read_graph(file(text), NAMES, [], []) == read_output(file(text), NAMES)
+
+
+def test_graphs_from_python():
+    matrix = pd.DataFrame(CHAIN.directed, NAMES, NAMES).iloc[::-1]
+    listed = [("a", "blood sugar"), ("blood sugar", "c")]
+    for graph in (CHAIN, CHAIN.to_networkx(), CHAIN.edges, CHAIN.directed, matrix, listed):
+        assert read_graph(graph, NAMES, [], []) == CHAIN
+    with pytest.raises(InputError, match="list of .cause, effect. pairs"):
+        read_graph(3, NAMES, [], [])
 
 
 def test_our_own_matrix_leaves_a_categorys_weight_blank(file):

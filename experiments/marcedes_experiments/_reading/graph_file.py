@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from marcedes import Graph
@@ -15,6 +16,7 @@ from marcedes_experiments._reading.files import ZIP, read_file
 from marcedes_experiments._reading.loading import read_cells
 from marcedes_experiments._reading.numerals import is_word, read_numbers
 from marcedes_experiments._reading.rows import Row, decode
+from marcedes_experiments._text import single_spaced
 
 _ENDS = (("cause", "effect"), ("from", "to"), ("source", "target"), ("parent", "child"))
 _KIND_TITLE = re.compile(r"kind|type|mark|arrow|edge|link|relation|interaction|direct|orient")
@@ -37,16 +39,24 @@ class Edge(NamedTuple):
 
 
 def read_edges(
-    path: Path, names: Sequence[str], encoding: str | None = None, by_position: bool = False
+    source: Path | pd.DataFrame,
+    names: Sequence[str],
+    encoding: str | None = None,
+    by_position: bool = False,
 ) -> list[Edge]:
     """With `by_position`, a matrix need not name its rows and columns."""
-    content = read_file(path)
-    text = "" if content.startswith(ZIP) else decode(content, encoding)
-    if tetrad.is_graph(text) or graph_text.is_arrow_text(text):
-        parse = tetrad.parse_graph if tetrad.is_graph(text) else graph_text.parse_arrows
-        edges = [_marked(*edge) for edge in parse(text, names)]
+    if isinstance(source, pd.DataFrame):
+        cells = [source.columns, *source.astype(object).fillna("").to_numpy()]
+        rows = [(line, [*map(single_spaced, row)]) for line, row in enumerate(cells, start=1)]
+        edges = _from_rows(rows, names, by_position)
     else:
-        edges = _from_rows(read_cells(path, encoding), names, by_position)
+        content = read_file(source)
+        text = "" if content.startswith(ZIP) else decode(content, encoding)
+        if tetrad.is_graph(text) or graph_text.is_arrow_text(text):
+            parse = tetrad.parse_graph if tetrad.is_graph(text) else graph_text.parse_arrows
+            edges = [_marked(*edge) for edge in parse(text, names)]
+        else:
+            edges = _from_rows(read_cells(source, encoding), names, by_position)
     known = set(names)
     for line, *ends in (edge[:3] for edge in edges):
         for name in (name for name in ends if name not in known):

@@ -35,7 +35,7 @@ def load(source: Any, options: ReadOptions, notices: list[str], for_study: bool)
         content = read_file(locate(os.fspath(source)))
         source = read_typed(content)
         if source is None:
-            source = read_statistics(content, options.categorical, notices, for_study)
+            source = read_statistics(content, options, notices, for_study)
         if source is None:
             rows = _read_rows(content, options, notices)
             grid = find_table(rows, options.header_line, notices)

@@ -45,6 +45,7 @@ class Use(NamedTuple):
     group: str | None
     condition: str | None
     for_study: bool
+    offers_imputation: bool
 
 
 @dataclass

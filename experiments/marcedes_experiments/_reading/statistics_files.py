@@ -9,13 +9,13 @@ import pickle
 import re
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from marcedes._errors import InputError, quoted
-from marcedes_experiments._reading.options import check_size, is_bloated
+from marcedes_experiments._reading.options import ReadOptions, check_size, is_bloated
 
 # Each format's first bytes, and its reader in pyreadstat.
 _FORMATS = (
@@ -31,24 +31,27 @@ _NO_ANSWER = re.compile(
 
 
 def read_statistics(
-    content: bytes, unordered: Sequence[str], notices: list[str], for_study: bool
+    content: bytes, options: ReadOptions, notices: list[str], for_study: bool
 ) -> pd.DataFrame | None:
-    """None if the content is in none of these formats. The user has named the `unordered`."""
+    """None if the content is in none of these formats."""
     for program, magic, reader in _FORMATS:
         if re.match(magic, content):
             child = subprocess.run(
-                [sys.executable, "-P", "-m", __name__, reader],
+                [sys.executable, "-P", "-m", __name__, reader, options.encoding or ""],
                 input=content,
                 capture_output=True,
                 env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
             )
             if child.returncode:
-                raise InputError(f"The {program} file is cut off or damaged. Save it again.")
+                raise InputError(
+                    f"The {program} file is cut off or damaged, or does not state its encoding. "
+                    "Save it again, or try --encoding cp1252."
+                )
             if isinstance(answer := pickle.loads(child.stdout), InputError):
                 raise answer
             frame, about = answer
             _blank_no_answers(frame, about, notices)
-            named = {name.strip() for item in unordered for name in item.split(",")}
+            named = {name.strip() for item in options.categorical for name in item.split(",")}
             for name in frame:
                 # Stata states no measure. As in pandas, its labelled codes keep their order.
                 is_scale = program == "Stata" and name not in named
@@ -60,18 +63,16 @@ def read_statistics(
     return None
 
 
-def _parse(content: bytes, reader: str) -> tuple[pd.DataFrame, Any]:
+def _parse(content: bytes, reader: str, encoding: str | None) -> tuple[pd.DataFrame, Any]:
     import pyreadstat
 
     def read(**settings: Any) -> tuple[pd.DataFrame, Any]:
-        parse = getattr(pyreadstat, reader)
-        try:
-            return parse(io.BytesIO(content), **settings)
-        except (UnicodeDecodeError, pyreadstat.ReadstatError):  # older files state no encoding
-            return parse(io.BytesIO(content), encoding="WINDOWS-1252", **settings)
+        return getattr(pyreadstat, reader)(io.BytesIO(content), encoding=encoding, **settings)
 
     if reader == "read_xport" and len(content) % 80:
         raise EOFError  # it comes in records of 80 bytes, and states no number of rows
+    if reader == "read_xport":
+        encoding = encoding or "ISO-8859-1"  # the format cannot state one; pandas presumes this
     about = read(metadataonly=True)[1]
     rows, columns = about.number_rows or 0, about.number_columns
     check_size(rows=rows, columns=columns)
@@ -114,7 +115,7 @@ def _as_category(
 
 if __name__ == "__main__":
     try:
-        outcome: object = _parse(sys.stdin.buffer.read(), sys.argv[1])
+        outcome: object = _parse(sys.stdin.buffer.read(), sys.argv[1], sys.argv[2] or None)
     except InputError as error:
         outcome = error
     pickle.dump(outcome, sys.stdout.buffer)

@@ -58,6 +58,7 @@ def read_table(
     group: str | None = None,
     condition: str | None = None,
     for_study: bool = False,
+    offers_imputation: bool = True,
 ) -> Table:
     """Read a path, a DataFrame or an array.
 
@@ -78,7 +79,7 @@ def read_table(
     else:
         hint = sideways_hint(columns)
     columns = with_own_gap_words(columns, options.missing)
-    use = Use(categories, group, condition, for_study)
+    use = Use(categories, group, condition, for_study, offers_imputation and not for_study)
     try:
         table = _tabulate(Loaded(columns, places, delimiter), options, use, keep_gaps, notices)
     except InputError as error:
@@ -102,7 +103,7 @@ def _tabulate(
         column: column.as_written.isna() for column in (roles.group, roles.condition) if column
     }
     cure = "or --exclude the columns"
-    if not keep_gaps and not use.for_study:
+    if not keep_gaps and use.offers_imputation:
         cure = f"--impute to keep them, {cure}"
     keep = complete_rows(gaps, places, options.drop_missing, cure, notices)
     if (blank := keep & data.gaps.all(axis=1)).any():
@@ -148,7 +149,7 @@ def _make_gaps_a_level(roles: Roles, use: Use, notices: list[str]) -> None:
         category = column.category
         if column.declared is not None or not (count := category.isna().sum()):
             continue
-        cure = "(see --drop-missing and --impute)"
+        cure = f"(see --drop-missing{' and --impute' * use.offers_imputation})"
         if use.categories:
             column.category = pd.Categorical(pd.Series(category, dtype=object).fillna(_GAP_LEVEL))
             notices.append(f"The {count} gaps in {column.name!r} are a level of their own {cure}.")

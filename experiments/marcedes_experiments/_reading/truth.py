@@ -1,10 +1,12 @@
 """A true graph, or a user's own, matched to a table's columns by name."""
 
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from marcedes import Graph
 from marcedes._errors import InputError, quoted
@@ -14,16 +16,17 @@ from marcedes_experiments._reading.graph_file import as_graph, read_edges
 
 
 def read_graph(
-    source: str | Path,
+    source: object,
     names: list[str],
     all_names: Sequence[str],
     notices: list[str],
     encoding: str | None = None,
 ) -> Graph:
     """The graph over `names`. Edges of the other columns in `all_names` are skipped."""
-    path, used = locate(source, "truth"), set(names)
-    with _naming(path):
-        edges = read_edges(path, list(dict.fromkeys([*names, *all_names])), encoding)
+    is_file, used = isinstance(source, str | os.PathLike), set(names)
+    given = locate(str(source), "truth") if is_file else _as_frame(source, names)
+    with _naming(given if isinstance(given, Path) else "The graph"):
+        edges = read_edges(given, list(dict.fromkeys([*names, *all_names])), encoding)
         edges = [edge for edge in edges if edge.weight != 0 or edge.kind == "bidirected"]
         graph = as_graph([edge for edge in edges if {edge.cause, edge.effect} <= used], names)
         if graph.undirected.any():
@@ -62,8 +65,27 @@ def read_forbidden(
     return forbidden
 
 
+def _as_frame(graph: object, names: list[str]) -> pd.DataFrame:
+    """An edge list, or a matrix with its rows' names in the first column."""
+    if hasattr(graph, "to_directed"):
+        graph = Graph.from_networkx(graph)  # type: ignore[arg-type]
+    if isinstance(graph, Graph):
+        return graph.edges[["cause", "effect", "kind"]]
+    if isinstance(graph, np.ndarray) and graph.shape == (len(names), len(names)):
+        graph = pd.DataFrame(graph, names, names)
+    if isinstance(graph, pd.DataFrame):
+        is_matrix = set(graph.index) == set(graph.columns)
+        return graph.rename_axis("").reset_index() if is_matrix else graph
+    if isinstance(graph, list | tuple | set) and all(np.shape(pair) == (2,) for pair in graph):
+        return pd.DataFrame(list(graph), columns=["cause", "effect"])
+    raise InputError(
+        "A graph must be a path, a Graph, a networkx graph, a DataFrame, a matrix with a row for "
+        "each variable, or a list of (cause, effect) pairs."
+    )
+
+
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def _naming(path: Path | str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
