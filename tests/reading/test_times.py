@@ -56,6 +56,8 @@ def test_shuffled_rows(steps, form):
         {"year": 1900 + STEPS},
         {"jaar": 1900 + EVEN},
         {"t": STEPS},
+        {"year": (1990 + STEPS / 12).round(3)},
+        {"wave": STEPS, "birth_year": 1950},
         {"period": [f"{1990 + k // 4}Q{k % 4 + 1}" for k in STEPS]},
         {"Year": 2000 + STEPS // 12, "Month": STEPS % 12 + 1},
         {key: dates("D", f) for key, f in {"year": "%Y", "month": "%b", "day": "%d"}.items()},
@@ -106,6 +108,8 @@ def test_a_dropped_row_leaves_a_hole(read):
         ({"date": [f"Tag {k}" for k in EVEN]}, "no one known format"),
         ({"date": [*dates("D", "%F")[:-1], ""]}, "no date on line 91"),
         ({"date": dates("D", "%F"), "born": dates("D", "%F")[::-1]}, "different orders"),
+        ({"date": dates("D", "%d%m%y")}, "no one known format"),
+        ({"le": [f"{k % 28 + 1} févr. {2000 + k}" for k in EVEN]}, "no one known format"),
         ({"hour": (-EVEN) % 24}, "mostly falls"),
     ],
 )

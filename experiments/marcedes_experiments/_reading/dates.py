@@ -30,6 +30,7 @@ _MONTH = (
 LOOKS_LIKE_A_DATE = "|".join(
     (
         r"^(\pL+\W+)?\d{1,4}[-/.年] ?\d{1,2}[-/.月] ?\d{1,4}|^\d{1,2}:\d\d",
+        r"^\d\d?\W+(de )?\pL{3,}\W+(de )?(19|20)\d\d",
         rf"^(\pL+\W+)?(\d+(st|nd|rd|th)?\W*{_MONTH}[a-z]*\W*\d\d|{_MONTH}\W*\d)|^\d+\W{_MONTH}$",
         rf"^(19|20)\d\d(\W?[QqMmWw]\d|[-/]\d\d?$|\W+{_MONTH}$)|^([Qq]\d\W*|\d\d?[-/])(19|20)\d\d$",
     )
@@ -43,10 +44,9 @@ def has_date_name(name: str) -> bool:
 
 def date_readings(cells: pd.Series) -> list[np.ndarray]:
     """Seconds since 1970, under each format that fits every cell."""
-    codes, found = pd.factorize(cells)
-    texts = pd.Series(found, dtype=object)
-    clock = time_of_day(texts.str.extract(_CLOCK)[0].fillna("00:00"))
-    days = texts.str.replace(_CLOCK, "", regex=True).str.lower()
+    clock = time_of_day(cells.str.extract(_CLOCK)[0].fillna("00:00"))
+    codes, found = pd.factorize(cells.str.replace(_CLOCK, "", regex=True))
+    days = pd.Series(found, dtype=object).str.lower()
     for pattern, new in _TIDYING:
         days = days.str.replace(pattern, new, regex=True)
     days = days.str.strip()
@@ -55,8 +55,8 @@ def date_readings(cells: pd.Series) -> list[np.ndarray]:
     for form in [_BY_DIGITS[n] for n in lengths & _BY_DIGITS.keys()] or _FORMATS:
         dates = pd.to_datetime(days, format=form, errors="coerce")
         if dates.notna().all() and not np.isnan(clock).any():
-            readings.append(seconds(_in_one_century(dates) if "%y" in form else dates) + clock)
-    return [reading[codes] for reading in readings]
+            readings.append(seconds(_in_one_century(dates) if "%y" in form else dates))
+    return [reading[codes] + clock for reading in readings]
 
 
 def time_of_day(cells: pd.Series) -> np.ndarray:

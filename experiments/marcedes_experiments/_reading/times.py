@@ -51,7 +51,7 @@ def row_times(table: Table, groups: np.ndarray) -> Times:
             clocks += _clocks(column, table, groups)
         except InputError as fault:
             faults += [fault] * (column.name not in table.excluded)
-    if faults and not any(clock.is_calendar for clock in clocks):
+    if faults and not clocks:
         raise faults[0]
     if not clocks:
         return _in_table_order(table, groups)
@@ -85,30 +85,34 @@ def _clocks(column: Column, table: Table, groups: np.ndarray) -> list[_Clock]:
     is_year = _YEAR_NAME.fullmatch(name) or (np.abs(np.diff(numbers)) == 1).mean() > 0.8
     is_year = is_year and ((numbers % 1 == 0) & (numbers > 1500) & (numbers < 2200)).all()
     if not (is_year or holds_dates(column) or (column.is_text and has_date_name(name))):
-        is_count = _COUNTER_NAME.fullmatch(name) and np.isfinite(numbers).all()
-        return _count_of_time(name, numbers, table, groups) if is_count else []
+        is_named = (
+            _COUNTER_NAME.fullmatch(name) or _YEAR_NAME.fullmatch(name) or has_date_name(name)
+        )
+        is_count = is_named and np.isfinite(numbers).all()
+        return _count_of_time(name, numbers, groups) if is_count else []
     cells = column.texts().iloc[table.kept]
     if (blank := column.readings.missing[table.kept]).any():
         place = table.places.of(int(blank.argmax()))
         raise InputError(f"Column {name!r} has no date on {place}. Fill it in, or delete the row.")
     if not np.isnan(clock := _time_of_day(column, table)).any():
-        return _count_of_time(name, clock, table, groups)
+        return _count_of_time(name, clock, groups)
     readings = date_readings(cells)
-    if not readings and np.isfinite(numbers).all():  # a spreadsheet's or a system's own count
-        return _count_of_time(name, numbers, table, groups, is_sure=True)
-    cure = "Write them as 2024-01-31, or exclude the column to take the rows as they stand."
+    # A spreadsheet counts days in five digits, and a system seconds in nine. 310124 is neither.
+    if not readings and np.isfinite(numbers).all() and not 1e5 <= numbers.max() < 1e8:
+        return _count_of_time(name, numbers, groups, is_sure=True)
+    cure = "Write them as 2024-01-31, or put the earliest row first and exclude the column."
     if not readings:
         shown = quoted(cells.iloc[[0, len(cells) // 2, -1]])
         raise InputError(f"The dates in {name!r} ({shown}) fit no one known format. {cure}")
     readings = [_refined(reading, column, table, groups) for reading in readings]
     if not (distinct := [each for each in readings if _intervals(each, groups).all()]):
-        if name in table.excluded:  # the rows of one date may still be turned the right way
-            return _count_of_time(name, readings[0], table, groups)
+        if not _intervals(readings[0], groups).any():
+            return []  # such as a date of birth
         row = pd.DataFrame({"group": groups, "time": readings[0]}).duplicated().argmax()
         raise InputError(
             f"Column {name!r} repeats {cells.iloc[row]!r} on {table.places.of(int(row))}, so it "
             "does not order the rows. Name the column that tells the series apart with --within, "
-            "add the time of day, or exclude the column to take the rows as they stand."
+            "add the time of day, or put the earliest row first and exclude the column."
         )
     if (values := _certain(distinct, groups)) is None:
         raise InputError(
@@ -119,7 +123,7 @@ def _clocks(column: Column, table: Table, groups: np.ndarray) -> list[_Clock]:
 
 
 def _count_of_time(
-    name: str, values: np.ndarray, table: Table, groups: np.ndarray, is_sure: bool = False
+    name: str, values: np.ndarray, groups: np.ndarray, is_sure: bool = False
 ) -> list[_Clock]:
     """A column called time may be a duration, and one called hour goes round and round."""
     intervals, moves = _intervals(values, groups), _moves(values, groups)
