@@ -1,112 +1,119 @@
-"""The picture, measured as Matplotlib draws it."""
+"""The picture, read back from its SVG, and the plots beside it."""
 
-from itertools import product
+import io
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.patches import FancyBboxPatch
+from PIL import Image
+from scipy import stats
 
 from marcedes_experiments import discover
-from marcedes_experiments._discover.picture import draw_graph
-from marcedes_experiments._plotting import house_style, render
-from tests.helpers import ROOT
+from marcedes_experiments._discover import picture
+from marcedes_experiments._discover.curve_plots import draw_curves
+from marcedes_experiments._discover.exports import as_dagitty
+from marcedes_experiments._discover.picture import draw_edges, draw_picture
+from marcedes_experiments._discover.record import full_edges
+from marcedes_experiments._discover.residual_plots import draw_residuals
+from tests.helpers import ROOT, chain_table
 
-ODD_NAMES = ["<b>x</b>", "=1+1", 'a"b', "$x_1$", "R&amp;D\\n", "W" * 16, "温度", "long name " * 30]
-PLAIN = {"weight": 0.5, "direction": "supported", "doubtful": False, "kind": "directed", "lag": 0}
+ODD = [
+    "<b>x</b>",
+    "=1+1",
+    'a"b',
+    "$x_1$",
+    "R&amp;D\\n",
+    "\\G ends\\",
+    "温度",
+    "DewPointTemperatureAtNoon",
+]
+PLAIN = {"weight": 0.5, "direction": "supported", "doubtful": False, "kind": "directed"}
+PLAIN |= {"lag": 0, "form": "linear", "strength": 0.5}
 
 
-def random_edges(p, count, seed):
-    rng = np.random.default_rng(seed)
-    names = np.array([*ODD_NAMES, *(f"v{j}" for j in range(p))])[:p]
-    pairs = rng.permutation(np.transpose(np.triu_indices(p, 1)))[:count]
-    arrows = pd.DataFrame(rng.permutation(names)[pairs], columns=["cause", "effect"]).assign(
-        weight=rng.normal(size=count) * 10.0 ** rng.integers(-7, 8, count),
-        direction=rng.choice(["supported", "unsettled", "doubtful"], count),
-        kind="directed",
-        form=rng.choice(["linear", "curved"], count),
-        lag=rng.integers(0, 2, count),
+def edges_of(pairs, **facts):
+    return pd.DataFrame(list(pairs), columns=["cause", "effect"]).assign(**PLAIN | facts)
+
+
+def parts(drawn, kind):
+    return ElementTree.fromstring(drawn.svg).findall(f".//{{*}}g[@class='{kind}']")
+
+
+def texts(element):
+    return [text.text for text in element.findall("{*}text")]
+
+
+def test_names_stay_whole_and_stay_text():
+    drawn = draw_edges([*ODD, "<i>a</i> \\G &lt;"], edges_of(zip(ODD, ODD[1:], strict=False)))
+    assert [texts(node) for node in parts(drawn, "node")] == [[name] for name in ODD]
+    assert "No edges: <i>a</i> \\G &lt;" in texts(parts(drawn, "graph")[0])
+    assert drawn.svg.startswith("<svg") and drawn.pdf.startswith(b"%PDF")
+
+
+def test_width_is_strength_and_only_a_trusted_arrow_is_dark():
+    edges = edges_of(
+        [("a", name) for name in "bcdef"],
+        strength=[0.87, 0.04, 0.5, 0.5, np.nan],
+        direction=["supported", "given", "unsettled", "doubtful", "supported"],
+        doubtful=[False, False, False, True, False],
+        kind=["directed"] * 4 + ["bidirected"],
     )
-    hidden = arrows[::7].rename(columns={"cause": "effect", "effect": "cause"})
-    return names, pd.concat(
-        [arrows, hidden.assign(kind="bidirected", weight=np.nan, form="", lag=0)]
-    )
+    drawn = draw_edges("abcdef", edges)
+    groups = sorted(parts(drawn, "edge"), key=lambda group: group.get("id"))
+    strong, weak, unsettled, doubtful, _ = (group.find("{*}path").attrib for group in groups)
+    assert [len(group.findall("{*}polygon")) for group in groups] == [1, 1, 0, 1, 2]
+    assert float(strong["stroke-width"]) > 5 * float(weak["stroke-width"])
+    assert strong["stroke"] == weak["stroke"] != unsettled["stroke"] == doubtful["stroke"]
+    assert ["stroke-dasharray" in path for path in (strong, unsettled, doubtful)] == [0, 0, 1]
+    legend = " ".join(texts(parts(drawn, "graph")[0]))
+    assert all(word in legend for word in ("supported", "given", "unsettled", "doubtful", "hidden"))
 
 
-def meetings(first, second):
-    """For boxes given as left, bottom, right, top."""
-    first, second = first[:, None], second[None]
-    return ((first[..., :2] < second[..., 2:]) & (second[..., :2] < first[..., 2:])).all(axis=2)
+@pytest.mark.parametrize(("p", "count"), [(3, 0), (12, 28), (100, 150)])
+def test_a_graph_is_no_ribbon(p, count):
+    pairs = np.random.default_rng(p).permutation(np.transpose(np.triu_indices(p, 1)))[:count]
+    names = np.array([f"variable {j}" for j in range(p)])
+    drawn = draw_edges(names, edges_of(names[pairs]))
+    size = Image.open(io.BytesIO(drawn.png)).size
+    assert len(parts(drawn, "edge")) == count and max(size) < 5100
+    assert max(size) < 2.5 * min(size) or not count
 
 
-def assert_legible(names, edges):
-    """No label meets another or a node, and no edge crosses either."""
-    count = int(edges["weight"].notna().sum())
-    with house_style():
-        figure = draw_graph(names, edges)
-        figure.set_dpi(150)
-        renderer, axes = FigureCanvasAgg(figure).get_renderer(), figure.axes[0]
-        texts = np.array([text.get_window_extent(renderer).extents for text in axes.texts])
-    boxes = [patch for patch in axes.patches if isinstance(patch, FancyBboxPatch)]
-    nodes = np.array([box.get_window_extent(renderer).extents for box in boxes])
-    titles, weights = texts[: len(nodes)], texts[len(nodes) :][:count]
-    assert len(nodes) == len({*edges["cause"], *edges["effect"]})
-    assert sum(text.get_bbox_patch() is not None for text in axes.texts) == count
-    assert meetings(texts, texts).sum() == len(texts) and meetings(nodes, nodes).sum() == len(nodes)
-    assert not meetings(texts[len(nodes) :], nodes).any()
-    assert (titles[:, :2] > nodes[:, :2]).all() and (titles[:, 2:] < nodes[:, 2:]).all()
-    assert (texts[:, :2] > 0).all() and (texts[:, 2:] < figure.bbox.max).all()
-
-    crossings = np.zeros(count, dtype=int)
-    for line in axes.lines:
-        points = axes.transData.transform(line.get_xydata())
-        points = np.vstack([points, (points[1:] + points[:-1]) / 2])
-        spots = np.hstack([points, points])
-        assert not meetings(spots, nodes + np.array([3, 0, -3, 0])).any()
-        crossings += meetings(spots, weights).any(axis=0)
-    own_lines = 1 + edges.get("lag", np.zeros(count))[:count]
-    assert list(crossings) == list(own_lines)
+def test_it_needs_no_program_and_no_system_font_and_holds_no_date(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.setattr(picture, "_FONT_CONFIG", "<fontconfig><dir>{}</dir></fontconfig>")
+    drawn = draw_edges([], edges_of([("Ж", "b")]))
+    assert b"DejaVuSans" in drawn.pdf and b"CreationDate" not in drawn.pdf
 
 
-@pytest.mark.parametrize(("p", "count"), [(2, 1), (7, 11), (8, 28), (20, 40), (70, 30), (60, 150)])
-def test_any_graph_is_legible(p, count):
-    assert_legible(*random_edges(p, count, seed=p))
+def test_a_linear_edges_strength_is_its_partial_correlation():
+    table = chain_table().assign(c=lambda t: t["c"] + 0.7 * t["a"])
+    result = discover(table, method="order_search")
+    edges = full_edges(result)
+    strengths = pd.Series(picture._strengths(result, edges), edges["cause"] + edges["effect"])
+    left = [table[k] - stats.linregress(table["b"], table[k]).slope * table["b"] for k in "ac"]
+    assert strengths["ac"] == pytest.approx(abs(stats.pearsonr(*left).statistic))
+    assert len(parts(draw_picture(result), "edge")) == 3
 
 
-def test_a_dense_table_is_legible():
-    result = discover(ROOT / "tests/fixtures/cases/dense.csv")
-    assert len(result.edges) > 20
-    assert_legible(result.weights, result.edges)
+def test_residual_plots_say_when_they_show_only_some_rows():
+    few, many = (discover(chain_table(n), method="order_search") for n in (300, 2000))
+    assert not draw_residuals(few).get_suptitle()
+    assert "1,500 of the 2,000 rows" in draw_residuals(many).get_suptitle()
 
 
-def test_every_kind_of_edge_looks_different_and_is_in_the_legend():
-    looks = {
-        "positive": {},
-        "negative": {"weight": -0.5},
-        "no one sign": {"weight": np.nan},
-        "curved (≈ average slope)": {"form": "curved"},
-        "lagged": {"lag": 1},
-        "hidden common cause": {"kind": "bidirected", "weight": np.nan},
-        "undirected": {"kind": "undirected", "direction": "unsettled"},
-        "unsettled": {"direction": "unsettled"},
-        "doubtful": {"direction": "given", "doubtful": True},
-        "unsettled and doubtful": {"direction": "unsettled", "doubtful": True},
-    }
-    drawn = set()
-    for meaning, facts in looks.items():
-        edges = pd.DataFrame([{"cause": "a", "effect": "b", **PLAIN, **facts}])
-        axes = draw_graph("ab", edges).axes[0]
-        assert meaning in [text.get_text() for text in axes.texts]
-        for text in axes.texts:
-            text.set_visible(False)
-        axes.set_ylim(0, None)  # without the legend
-        drawn.add(render(axes.figure, "png", 60))
-    assert len(drawn) == len(looks)
+def test_a_curve_marks_where_the_rows_are():
+    table = pd.read_csv(ROOT / "tests/fixtures/cases/curve.csv").head(300)
+    axes = draw_curves(discover(table, method="flexible_search")).axes[0]
+    ticks = [segment[0, 0] for segment in axes.collections[0].get_segments()]
+    assert ticks == pytest.approx(sorted(table[axes.get_xlabel()]))
 
 
-def test_odd_names_stay_text():
-    edges = pd.DataFrame(product(["a"], ODD_NAMES[:5]), columns=["cause", "effect"]).assign(**PLAIN)
-    texts = draw_graph(["a"], edges).axes[0].texts
-    drawn = {text._preprocess_math(text.get_text()) for text in texts}
-    assert {(name, False) for name in ODD_NAMES[:5]} <= drawn
+def test_fcis_graph_is_a_pag_for_dagitty():
+    a, b, c, d, e, f = np.random.default_rng(0).normal(size=(6, 1000))
+    table = pd.DataFrame({"a": a, "b": b, "c": a + b + c, "d": a + b + c + d, "e": e, "f": e + f})
+    first, *lines = as_dagitty(discover(table, method="fci", settings={"alpha": 0.001})).split("\n")
+    links = {line.replace('"', "").split(" [")[0] for line in lines if "-" in line}
+    assert first == "pag {" and links - {"e @-@ f", "f @-@ e"} == {"a @-> c", "b @-> c", "c -> d"}
+    assert len(links) == 4

@@ -3,6 +3,7 @@
 import math
 import textwrap
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,7 +11,7 @@ from matplotlib.figure import Figure
 from marcedes_experiments._discover.record import Record, full_edges
 from marcedes_experiments._text import for_matplotlib
 
-_MOST_CURVES, _ACROSS, _MOST_KEYS = 60, 4, 6
+_MOST_CURVES, _ACROSS, _MOST_KEYS, _MOST_TICKS = 60, 4, 6, 400
 
 
 def draw_curves(result: Record) -> Figure | None:
@@ -29,6 +30,10 @@ def draw_curves(result: Record) -> Figure | None:
     for position, edge in enumerate(shown):
         axes = figure.add_subplot(rows, across, position + 1)
         _draw_curve(axes, curves[edge.cause, edge.effect], edge.doubtful)
+        if vars(result).get("_data") is not None and not _has_levels(
+            curves[edge.cause, edge.effect]
+        ):
+            _draw_rug(axes, result._data.values[:, result._data.names.index(edge.cause)])
         axes.set(xlabel=_label(edge.cause), ylabel=_label(edge.effect))
         axes.set_title(edge.form + ", doubtful" * edge.doubtful, loc="left")
     if len(shown) < len(bent):
@@ -37,9 +42,9 @@ def draw_curves(result: Record) -> Figure | None:
 
 
 def _draw_curve(axes: Axes, curve: pd.DataFrame, is_doubtful: bool) -> None:
-    has_levels = not pd.api.types.is_float_dtype(curve.index) or len(curve) <= 2
+    has_levels = _has_levels(curve)
     positions = range(len(curve)) if has_levels else curve.index
-    line = "" if has_levels else ":" if is_doubtful else "-"
+    line = "" if has_levels else "--" if is_doubtful else "-"
     lines = axes.plot(positions, curve.to_numpy(), ls=line, marker="o" * has_levels, ms=4)
     if has_levels:
         labels = [for_matplotlib(str(level)[:12]) for level in curve.index]
@@ -49,6 +54,19 @@ def _draw_curve(axes: Axes, curve: pd.DataFrame, is_doubtful: bool) -> None:
     if 1 < len(lines) <= _MOST_KEYS:
         keys = [for_matplotlib(str(level)[:12]) for level in curve.columns]
         axes.legend(lines, keys, fontsize=6, frameon=False)
+
+
+def _has_levels(curve: pd.DataFrame) -> bool:
+    return not pd.api.types.is_float_dtype(curve.index) or len(curve) <= 2
+
+
+def _draw_rug(axes: Axes, values: np.ndarray) -> None:
+    """A tick for each row, or for evenly spaced ranks of many. The curve sets the axis."""
+    values = np.sort(values[~np.isnan(values)])
+    ticks = values[np.linspace(0, len(values) - 1, min(len(values), _MOST_TICKS)).astype(int)]
+    axes.set_ymargin(0.14)
+    axes.set_xlim(axes.get_xlim())
+    axes.vlines(ticks, 0, 0.06, "#333333", lw=0.6, alpha=0.3, transform=axes.get_xaxis_transform())
 
 
 def _label(name: str) -> str:

@@ -79,18 +79,36 @@ def as_dot(result: Record) -> str:
 
 
 def as_dagitty(result: Record) -> str:
-    """An unsettled arrow is undirected, since dagitty would take an arrow as known."""
+    """An unsettled arrow is undirected, since dagitty would take an arrow as known.
+
+    A graph with undecided marks, such as FCI's, is a partial ancestral graph, and keeps its marks.
+    """
     # dagitty has no way to write a backslash before a quotation mark.
     names = _plain_names(result, str.maketrans({"\\": "/"}))
     quoted = {name: '"' + text.replace('"', '\\"') + '"' for name, text in names.items()}
     lines, is_partial = list(quoted.values()), False
+    graph = (
+        result._graph
+        if vars(result).get("_graph") is not None and result._graph.circles.any()
+        else None
+    )
     for edge in full_edges(result).itertuples():
         link = "--" if edge.direction == "unsettled" else "->"
         link = "<->" if edge.kind == "bidirected" else link
+        if graph is not None:
+            i, j = result.weights.columns.get_indexer([edge.cause, edge.effect])
+            link = _pag_link(edge.kind, graph.circles[i, j], graph.circles[j, i])
         is_partial |= link == "--"
         doubt = ' [doubtful="true"]' * edge.doubtful
         lines.append(f"{quoted[edge.cause]} {link} {quoted[edge.effect]}{doubt}")
-    return "\n".join(["pdag {" if is_partial else "dag {", *lines, "}", ""])
+    kind = "pag" if graph is not None else "pdag" if is_partial else "dag"
+    return "\n".join([f"{kind} {{", *lines, "}", ""])
+
+
+def _pag_link(kind: str, circle_first: bool, circle_second: bool) -> str:
+    if kind != "undirected":
+        return "<->" if kind == "bidirected" else "@->" if circle_first else "->"
+    return ["--", "@--", "--@", "@-@"][int(circle_first) + 2 * int(circle_second)]
 
 
 def _plain_names(result: Record, swaps: Any = None) -> dict[str, str]:

@@ -1,165 +1,200 @@
-"""Draw a graph in causal layers, causes on the left. One data unit is one inch."""
+"""Draw a graph with the Graphviz that pygraphviz's wheel holds."""
 
+import html
+import os
+import re
+import subprocess
+import sys
 import textwrap
 from collections.abc import Iterable
-from itertools import pairwise
-from typing import Any
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
 
+import matplotlib
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
-from matplotlib.patches import FancyBboxPatch
-from matplotlib.textpath import text_to_path
+from matplotlib.colors import to_hex, to_rgb
+from pygraphviz import AGraph
 
-from marcedes_experiments._discover.layering import Layout, lay_out
-from marcedes_experiments._discover.strokes import INK, Stroke, draw_stroke, legend_keys, stroke_of
-from marcedes_experiments._text import for_matplotlib, printable
+from marcedes_experiments._discover.old_picture import draw_graph  # noqa: F401
+from marcedes_experiments._discover.record import Record, full_edges, nodes
+from marcedes_experiments._text import printable
 
-_MOST_EDGES, _MOST_UNLINKED, _NAME_WIDTH, _NAME_LINES = 300, 60, 16, 5
-_NAME_FONT, _NOTE_FONT, _WEIGHT_FONT = 10, 9, 8
-# In inches.
-_LINE, _WEIGHT_LINE, _PORT, _NODE_SPACE, _LEAD = 0.18, 0.22, 0.09, 0.25, 0.1
-_MARGIN, _LEAST_WIDTH, _SAMPLE = 0.2, 5.5, 0.55
+_MOST_EDGES, _MOST_LABELLED_EDGES, _MOST_UNLINKED = 300, 20, 60
+_NAME_WIDTH, _LONGEST_WORD, _NAME_LINES = 18, 40, 4
+_PAGE_SHAPE, _MOST_PIXELS = 1.3, 5000  # width over height; along the longer side
+_FONT, _INK = "DejaVu Sans,Verdana,sans-serif", "#444444"
+_COLOURS = {"positive": "#0072B2", "negative": "#D55E00", "no one sign": _INK}
+_HIDDEN = "#8E44AD"
+# Matplotlib's own font is always there. The system's fill in the scripts that it lacks.
+_FONT_CONFIG = """<fontconfig><dir>{}</dir><dir>/usr/share/fonts</dir><dir prefix="xdg">fonts</dir>
+<cachedir prefix="xdg">fontconfig</cachedir></fontconfig>"""
+_RENDER = """import sys, pygraphviz
+graph = pygraphviz.AGraph(string=sys.stdin.buffer.read().decode())
+sys.stdout.buffer.write(graph.draw(format=sys.argv[1], prog="dot"))"""
 
 
-def draw_graph(names: Iterable[str], edges: pd.DataFrame) -> Figure:
-    """`edges` has cause, effect, weight and direction, and may have what `stroke_of` reads."""
-    shown, linked = edges.head(_MOST_EDGES), {*edges["cause"], *edges["effect"]}
-    notes = []
+class Picture(NamedTuple):
+    svg: str  # one element, for a file or a page
+    png: bytes
+    pdf: bytes
+
+
+def draw_picture(result: Record) -> Picture:
+    edges = full_edges(result)
+    if "strength" not in edges:
+        edges = edges.assign(strength=_strengths(result, edges))
+    return draw_edges(nodes(result), edges)
+
+
+def draw_edges(names: Iterable[str], edges: pd.DataFrame) -> Picture:
+    """`edges` has the columns of `full_edges`, and a `strength` from 0 to 1."""
+    linked, notes = {*edges["cause"], *edges["effect"]}, []
     if unlinked := [name for name in names if name not in linked]:
         rest = len(unlinked) - _MOST_UNLINKED
         listed = ", ".join(unlinked[:_MOST_UNLINKED]) + f" and {rest} more" * (rest > 0)
         notes.append(f"No edges: {listed}")
-    if len(shown) < len(edges):
-        notes.append(f"The first {len(shown)} of {len(edges)} edges; edges.csv has them all.")
-    figure = Figure()
-    axes = figure.add_axes((0, 0, 1, 1))
-    axes.set_axis_off()
-    strokes = [stroke_of(edge) for edge in shown.itertuples()]
-    width, top = _draw_layers(axes, shown, strokes) if strokes else (0.0, 0.0)
-    full_width = max(width, _LEAST_WIDTH)
-    left = (width - full_width) / 2
-    bottom = _draw_legend(axes, legend_keys(strokes), left, full_width)
-    for line in (line for note in notes for line in _wrapped(note, full_width)):
-        bottom -= _LINE
-        _write(axes, left, bottom + _LINE / 2, line, _NOTE_FONT, ha="left")
-    axes.set_xlim(left - _MARGIN, left + full_width + _MARGIN)
-    axes.set_ylim(bottom - _MARGIN, top + _MARGIN)
-    figure.set_size_inches(full_width + 2 * _MARGIN, top - bottom + 2 * _MARGIN)
-    return figure
+    if len(edges) > _MOST_EDGES:
+        notes.append(f"The {_MOST_EDGES} strongest of {len(edges)} edges; edges.csv has them all.")
+        edges = edges.sort_values("strength", ascending=False, kind="stable").head(_MOST_EDGES)
+    graph = _graph(edges, notes)
+    sizes = {way: _render(graph, "plain", rankdir=way).split()[2:4] for way in ("TB", "LR")}
+    spans = {way: (float(wide) / _PAGE_SHAPE, float(tall)) for way, (wide, tall) in sizes.items()}
+    way = min(spans, key=lambda way: max(spans[way]))
+    svg, pdf = (_render(graph, kind, rankdir=way) for kind in ("svg", "pdf"))
+    png = _render(graph, "png", dpi=min(150, _MOST_PIXELS / max(map(float, sizes[way]))))
+    # The titles would show the nodes' numbers, and the date would make two runs' files differ.
+    element = re.sub(r"(?s)^.*?(?=<svg)|<!--.*?-->\n|<title>.*?</title>\n", "", svg.decode())
+    return Picture(element, png, re.sub(rb"/CreationDate \(.*?\)", lambda m: b" " * len(m[0]), pdf))
 
 
-def _draw_layers(axes: Axes, edges: pd.DataFrame, strokes: list[Stroke]) -> tuple[float, float]:
-    codes, names = pd.factorize(edges[["cause", "effect"]].to_numpy().ravel())
-    ends, titles = codes.reshape(-1, 2), [_title(name) for name in names]
-    weights = [_weight_label(*pair) for pair in zip(edges["weight"], strokes, strict=True)]
-    is_arrow = np.array([stroke.kind != "bidirected" for stroke in strokes])
-    # A box is tall enough for its name, and for each edge on its busier side to land apart.
-    into, out_of, either = (
-        np.bincount(nodes.ravel(), minlength=len(names))
-        for nodes in (ends[is_arrow, 1], ends[is_arrow, 0], ends[~is_arrow])
-    )
-    ports = _PORT * (np.maximum(into, out_of) + either)
-    boxes = np.maximum([_LINE * len(title) + 0.12 for title in titles], ports + 0.06)
-    layout = lay_out(ends, is_arrow, boxes + _NODE_SPACE, _WEIGHT_LINE * np.not_equal(weights, ""))
-    widths = np.zeros(len(layout.y))
-    widths[: len(names)] = [max(_width(x, _NAME_FONT) for x in title) + 0.16 for title in titles]
-    widths[layout.label_lanes] = [_width(weight, _WEIGHT_FONT) + 0.08 for weight in weights]
-    spans, heights = _column_spans(layout, widths), _edge_heights(layout)
-
-    for node, (title, box) in enumerate(zip(titles, boxes, strict=True)):
-        (x0, x1), y = spans[layout.column[node]], layout.y[node]
-        style = "round,pad=0,rounding_size=0.06"
-        patch = FancyBboxPatch((x0, y - box / 2), x1 - x0, box, style, fc="#F2F4F7", ec=INK)
-        axes.add_artist(patch)
-        _write(axes, (x0 + x1) / 2, y, "\n".join(title), _NAME_FONT)
-    for route, ys, stroke in zip(layout.routes, heights, strokes, strict=True):
-        draw_stroke(axes, _path(spans[layout.column[route]], ys), stroke)
-    for lane, weight, stroke in zip(layout.label_lanes, weights, strokes, strict=True):
-        if weight:
-            x, backing = spans[layout.column[lane]].mean(), {"fc": "white", "ec": "none", "pad": 2}
-            _write(axes, x, layout.y[lane], weight, _WEIGHT_FONT, color=stroke.colour, bbox=backing)
-    return float(spans.max()), float((layout.y + layout.height / 2).max())
+def _strengths(result: Record, edges: pd.DataFrame) -> np.ndarray:
+    """The size of each edge's partial correlation, given the effect's other causes."""
+    strengths, place = np.full(len(edges), np.nan), result.weights.columns.get_indexer
+    correlations = pd.DataFrame(result._checks.rows).corr().fillna(0).to_numpy()
+    causes, effects = place(edges["cause"]), place(edges["effect"])
+    is_arrow = (edges["kind"] != "bidirected").to_numpy()
+    for effect in np.unique(effects[is_arrow]):
+        own = is_arrow & (effects == effect)
+        family = [effect, *causes[own]]
+        inverse = np.linalg.pinv(correlations[np.ix_(family, family)], hermitian=True)
+        scales = np.sqrt(np.abs(inverse[0, 0] * np.diag(inverse)[1:]))
+        strengths[own] = np.abs(inverse[0, 1:]) / np.maximum(scales, 1e-12)
+    return strengths.clip(0, 1)
 
 
-def _column_spans(layout: Layout, widths: np.ndarray) -> np.ndarray:
-    """Each column's left and right. The gap after it is wider where edges climb far."""
-    width, climb = np.zeros((2, layout.column.max() + 1))
-    np.maximum.at(width, layout.column, widths)
-    for route in layout.routes:
-        np.maximum.at(climb, layout.column[route[:-1]], np.abs(np.diff(layout.y[route])))
-    gap = np.minimum(_LEAD + 0.13 + 0.25 * climb, 1.2)
-    rights = (width + gap).cumsum() - gap
-    return np.column_stack([rights - width, rights])
+def _graph(edges: pd.DataFrame, notes: list[str]) -> AGraph:
+    """Nodes go by number, so that a name is only ever a label."""
+    graph = AGraph(directed=True, strict=False)
+    graph.graph_attr.update(pad=0.2, nodesep=0.25, fontname=_FONT, fontsize=9 + len(edges) // 25)
+    # Many edges need room between the layers to be told apart.
+    graph.graph_attr.update(ranksep=0.3 + len(edges) / 120, pack=12, outputorder="edgesfirst")
+    graph.node_attr.update(shape="box", style="rounded,filled", fillcolor="#F2F4F7", color=_INK)
+    graph.node_attr.update(fontname=_FONT, fontsize=12, width=0.5, height=0.35, penwidth=0.8)
+    graph.edge_attr.update(fontname=_FONT, fontsize=9)
+    ends, names = pd.factorize(edges[["cause", "effect"]].to_numpy().ravel())
+    earlier = set(edges["cause"][edges["lag"] > 0])
+    for number, name in enumerate(names):
+        fill = {"fillcolor": "white"} if name in earlier else {}
+        graph.add_node(number, label="\\n".join(map(_escaped, _lines(name))), **fill)
+    has_weights = len(edges) <= _MOST_LABELLED_EDGES
+    for (cause, effect), edge in zip(ends.reshape(-1, 2).tolist(), edges.itertuples(), strict=True):
+        label = {"label": _weight_label(edge)} if has_weights and _weight_label(edge) else {}
+        graph.add_edge(cause, effect, **_look(edge), **label)
+    graph.graph_attr["label"] = _legend(edges, has_weights, notes)
+    return graph
 
 
-def _edge_heights(layout: Layout) -> list[np.ndarray]:
-    """The edges on one side of a node land apart, in the order in which they arrive."""
-    heights = [layout.y[route] for route in layout.routes]
-    for end, next_in in ((0, 1), (-1, -2)):
-        for node in {route[end] for route in layout.routes}:
-            rivals = [ys for ys, r in zip(heights, layout.routes, strict=True) if r[end] == node]
-            for slot, ys in enumerate(sorted(rivals, key=lambda ys: ys[next_in])):
-                ys[end] += (slot - (len(rivals) - 1) / 2) * _PORT
-    return heights
+def _look(edge: Any) -> dict[str, Any]:
+    """Colour is the sign, and width the strength. Only an arrow to be trusted is dark and solid."""
+    colour = _HIDDEN if edge.kind == "bidirected" else _COLOURS[_sign(edge.weight)]
+    is_firm = edge.direction in ("supported", "given") and not edge.doubtful
+    width = 1.2 if np.isnan(edge.strength) else 0.4 + 3.2 * edge.strength
+    look = {"color": colour if is_firm else _pale(colour), "fontcolor": colour}
+    look |= {"penwidth": f"{width:.2f}", "arrowsize": "0.75"}
+    look["style"] = "dashed" if edge.doubtful else "solid"
+    if edge.kind == "bidirected":
+        return look | {"dir": "both", "constraint": "false"}
+    return look | {"dir": "none" if _has_no_head(edge) else "forward"}
 
 
-def _path(spans: np.ndarray, ys: np.ndarray) -> np.ndarray:
-    """Level across each column, and an S from one column to the next."""
-    tail, tip = (spans[0, 1], ys[0]), (spans[-1, 0], ys[-1])
-    spans[0, 1] += _LEAD
-    spans[-1, 0] -= _LEAD
-    t = np.linspace(0, 1, 15)
-    bends = [
-        np.column_stack([x0 + (x1 - x0) * t, y0 + (y1 - y0) * t**2 * (3 - 2 * t)])
-        for ((_, x0), y0), ((x1, _), y1) in pairwise(zip(spans, ys, strict=True))
-    ]
-    return np.vstack([tail, *bends, tip])
+def _has_no_head(edge: Any) -> bool:
+    return edge.kind == "undirected" or (edge.kind, edge.direction) == ("directed", "unsettled")
 
 
-def _draw_legend(axes: Axes, keys: dict[str, Stroke], left: float, width: float) -> float:
-    """Below the graph, in as many rows as it takes. Returns the height of its bottom."""
-    x, y = left, -_LINE
-    for meaning, stroke in keys.items():
-        needed = _SAMPLE + 0.08 + _width(meaning, _NOTE_FONT)
-        if x + needed > left + width:
-            x, y = left, y - 1.3 * _LINE
-        draw_stroke(axes, np.array([(x, y), (x + _SAMPLE, y)]), stroke)
-        _write(axes, x + _SAMPLE + 0.08, y, meaning, _NOTE_FONT, ha="left")
-        x += needed + 0.2
-    return y - _LINE if keys else 0.0
+def _sign(weight: float) -> str:
+    return "positive" if weight > 0 else "negative" if weight < 0 else "no one sign"
 
 
-def _weight_label(weight: float, stroke: Stroke) -> str:
-    if np.isnan(weight):
+def _pale(colour: str) -> str:
+    return to_hex(tuple(0.5 + 0.5 * part for part in to_rgb(colour)))  # type: ignore[arg-type]
+
+
+def _weight_label(edge: Any) -> str:
+    if np.isnan(edge.weight):
         return ""
-    rounded = float(f"{weight:.3g}")  # so that 1234 is 1230, and not 1.23e+03
-    return "≈" * stroke.curved + f"{rounded:g}".replace("-", "−")
+    rounded = float(f"{edge.weight:.2g}")  # so that 1234 is 1200, and not 1.2e+03
+    sign = "≈" * (edge.form in ("curved", "joint"))
+    return f"  {sign}{rounded:g} ".replace("-", "−")
 
 
-def _title(name: str) -> list[str]:
-    """A long name loses its middle, because names tend to differ at their ends."""
-    lines = textwrap.wrap(printable(name), _NAME_WIDTH) or [""]
-    return lines if len(lines) <= _NAME_LINES else [*lines[:2], "…", *lines[-2:]]
+def _legend(edges: pd.DataFrame, has_weights: bool, notes: list[str]) -> str:
+    """One of Graphviz's HTML-like labels, which explains each look that occurs."""
+    grades, colours = {}, {}
+    for edge in edges.itertuples():
+        if edge.kind == "bidirected":
+            colours["hidden common cause"] = "◀━▶", _HIDDEN
+        else:
+            colours[_sign(edge.weight)] = "■", _COLOURS[_sign(edge.weight)]
+        if edge.doubtful:
+            grades["doubtful: the model fails here"] = "╍╍", _pale(_INK)
+        if _has_no_head(edge):
+            grades["direction unsettled"] = "━━", _pale(_INK)
+        elif edge.kind == "directed" and not edge.doubtful:
+            grades[edge.direction] = "━▶", _INK
+    rows = [
+        "&nbsp;&nbsp;&nbsp; ".join(
+            f'<font color="{colour}">{sample}</font>&nbsp;{meaning}'
+            for meaning, (sample, colour) in sorted(keys.items(), key=lambda key: key[1][1])
+        )
+        for keys in (grades, colours)
+        if keys
+    ]
+    labels = [_weight_label(edge) for edge in edges.itertuples()] if has_weights else []
+    words = "Width shows strength." * bool(len(edges)) + " Numbers are weights." * any(labels)
+    words += " ≈ marks a curve's average slope." * any("≈" in label for label in labels)
+    lines = [line for note in (words, *notes) for line in textwrap.wrap(printable(note), 80)]
+    return f"<&nbsp;<br/>{'<br/>'.join([*rows, *map(_escaped, lines)])}>"
 
 
-def _wrapped(note: str, width: float) -> list[str]:
-    letters = int(width * 14)
-    while True:
-        lines = textwrap.wrap(printable(note), letters)
-        if max(_width(line, _NOTE_FONT) for line in lines) <= width:
-            return lines
-        letters = letters * 9 // 10
+def _lines(name: str) -> list[str]:
+    """No word is split. What is far too long loses its middle, as names differ at their ends."""
+    half = _LONGEST_WORD // 2
+    words = [
+        w if len(w) <= 2 * half else f"{w[:half]}…{w[-half:]}" for w in printable(name).split()
+    ]
+    lines = textwrap.wrap(
+        " ".join(words), _NAME_WIDTH, break_long_words=False, break_on_hyphens=False
+    )
+    return lines if len(lines) <= _NAME_LINES else [*lines[:2], "…", lines[-1]]
 
 
-def _width(text: str, size: float) -> float:
-    """With some room, because letters are rounded to whole pixels."""
-    points = text_to_path.get_text_width_height_descent(text, FontProperties(size=size), False)[0]
-    return 1.06 * points / 72
+def _escaped(text: str) -> str:
+    """Graphviz reads entities, backslash escapes and, between angle brackets, markup."""
+    return html.escape(text, quote=False).replace("\\", "\\\\")
 
 
-def _write(axes: Axes, x: float, y: float, text: str, size: float, **style: Any) -> None:
-    safe = "\n".join(map(for_matplotlib, text.split("\n")))
-    axes.text(x, y, safe, size=size, **{"ha": "center", "va": "center", **style})
+def _render(graph: AGraph, kind: str, **attributes: object) -> bytes:
+    """In a process of its own, since fontconfig is set up once, and writes to standard error."""
+    graph.graph_attr.update(attributes)
+    with TemporaryDirectory() as folder:
+        config, fonts = Path(folder, "fonts.conf"), Path(matplotlib.get_data_path(), "fonts", "ttf")
+        config.write_text(_FONT_CONFIG.format(html.escape(str(fonts))), "utf-8")
+        return subprocess.run(
+            [sys.executable, "-P", "-c", _RENDER, kind],
+            input=graph.string().encode(),
+            env=os.environ | {"FONTCONFIG_FILE": str(config)},
+            capture_output=True,
+            check=True,
+        ).stdout

@@ -34,13 +34,21 @@ def draw_residuals(result: Record) -> Figure:
         if "strength" in causes:  # such residuals are not in the variable's units
             label = causes["cause"][causes["strength"].idxmax()]
             across = checks.rows[seen, result.weights.columns.get_loc(label)]
-        points = np.linspace(0, len(seen) - 1, min(len(seen), _MOST_POINTS)).astype(int)
-        scatter.plot(across[points], residuals[points], ".", ms=2, alpha=0.4, color=colour)
+        some = np.linspace(0, len(seen) - 1, min(len(seen), _MOST_POINTS)).astype(int)
+        scatter.plot(across[some], residuals[some], ".", ms=2, alpha=0.4, color=colour)
         scatter.set(xlabel=f"{for_matplotlib(_shortened(label, 14))} (centred)", ylabel="residual")
     for axes in grid[len(shown) :].ravel():
         axes.remove()
+    notes, checked = [], len(checks.residuals)
     if len(shown) < len(names):
-        figure.suptitle(f"{len(shown)} of {len(names)} variables, those with warnings first")
+        notes.append(f"{len(shown)} of {len(names)} variables, those with warnings first.")
+    if checked < result.rows:
+        notes.append(f"The histograms show {checked:,} of the {result.rows:,} rows.")
+    if min(checked, _MOST_POINTS) < result.rows:
+        points = min(checked, _MOST_POINTS)
+        notes.append(f"The scatters show {points:,} of the {result.rows:,} rows.")
+    if notes:
+        figure.suptitle(" ".join(notes))
     return figure
 
 
