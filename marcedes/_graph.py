@@ -1,6 +1,6 @@
 """The graph that every method returns and every metric reads."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -98,7 +98,8 @@ class Graph:
         Parameters
         ----------
         matrix : array or DataFrame
-            Non-zero at ``[i, j]`` for i -> j.
+            Non-zero at ``[i, j]`` for i -> j, and NaN for an arrow with no one slope. A Boolean
+            matrix has no weights.
         names : sequence, optional
             By default, a DataFrame's column names.
         weighted : bool, default True
@@ -109,14 +110,20 @@ class Graph:
         values = _square("matrix", matrix)
         if names is None and isinstance(matrix, pd.DataFrame):
             names = list(matrix.columns)
-            if set(matrix.index) == set(names) and len(set(names)) == len(names):
-                values = _square("matrix", matrix.loc[names])
-        edges = _marks("matrix", values)
+            if (rows := positions_of(names, matrix.index)) is not None:
+                values = values[rows]
+        no_slope = np.isnan(values)
+        if (no_slope & no_slope.T).any():
+            raise InputError(
+                "A graph's matrix must be finite, but for NaN on an arrow with no one slope. "
+                "Use 0 for no edge."
+            )
+        edges = _marks("matrix", np.where(no_slope, 1, values))
         return cls(
             edges & ~edges.T,
             names=names,
             undirected=edges & edges.T,
-            weights=values if weighted else None,
+            weights=values if weighted and not _is_boolean(matrix) else None,
             scores=scores,
         )
 
@@ -166,7 +173,7 @@ class Graph:
             if kind != "bidirected":
                 linked[edge], weights[edge] = True, details.get("weight", 0.0)
                 linked[edge[::-1]] |= kind == "undirected"
-                weighted.append("weight" in details)
+                weighted.append(not isinstance(details.get("weight", True), bool | np.bool_))
         return cls(
             linked & ~linked.T,
             names=names,
@@ -272,6 +279,36 @@ def changed(graph: Graph, **parts: Any) -> Graph:
     return Graph(**given)
 
 
+def positions_of(wanted: Iterable[Hashable], given: Iterable[Hashable]) -> list[int] | None:
+    """Where each wanted name stands, if both hold the same ones. A file spells 1 as "1"."""
+    ours, theirs = list(map(str, wanted)), list(map(str, given))
+    position = {name: j for j, name in enumerate(theirs)}
+    is_same = len(position) == len(ours) == len(theirs) and set(ours) == position.keys()
+    return [position[name] for name in ours] if is_same else None
+
+
+def over(graph: Any, names: Sequence[Hashable]) -> Graph | None:
+    """A Graph or a networkx graph in the order of these names, or None if it has others.
+
+    Code that saw no names calls the variables x0, x1, ... or 0, 1, ... A networkx graph may lack
+    those that have no edge.
+    """
+    for known in (names, [f"x{j}" for j in range(len(names))], range(len(names))):
+        whole = graph
+        if not isinstance(graph, Graph):
+            whole, nodes = graph.copy(), set(map(str, graph.nodes))
+            whole.add_nodes_from(name for name in known if str(name) not in nodes)
+            whole = Graph.from_networkx(whole)
+        if (order := positions_of(known, whole.names)) is not None:
+            return changed(whole.subgraph([whole.names[j] for j in order]), names=names)
+    return None
+
+
+def _is_boolean(matrix: Any) -> bool:
+    cells = np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix)
+    return pd.api.types.infer_dtype(cells.ravel()) == "boolean"
+
+
 def _square(name: str, matrix: Any, p: int | None = None) -> np.ndarray:
     dense = matrix.toarray() if hasattr(matrix, "toarray") else matrix
     try:
@@ -290,8 +327,10 @@ def _marks(name: str, matrix: Any, p: int | None = None) -> np.ndarray:
     if matrix is None and p is not None:
         return np.zeros((p, p), dtype=bool)
     values = _square(name, matrix, p)
-    if not np.isfinite(values).all() or np.diag(values).any():
-        raise InputError(f"A graph's {name} must be finite, with zeros on its diagonal.")
+    if not np.isfinite(values).all():
+        raise InputError(f"A graph's {name} must be finite.")
+    for j in np.flatnonzero(np.diag(values)):
+        raise InputError(f"The graph has a self-loop, at position {j}. Set its diagonal to 0.")
     return values != 0
 
 

@@ -4,7 +4,6 @@ import importlib.metadata
 import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from functools import cache
 from typing import Any
 
 
@@ -25,6 +24,8 @@ class Facts:
     takes_categories: bool = False  # then it is given a DataFrame
     takes_gaps: bool = False
     takes_conditions: bool = False  # as the arguments `conditions` and `targets`, after X
+    # It gets a series as it is, with the setting `lags`, and gives a graph of the lagged columns.
+    takes_series: bool = False
     depends_on_units: bool = False
     needs_more_rows: bool = False  # than columns
     obeys_knowledge: bool = False  # true of any method with a `knowledge` setting
@@ -61,7 +62,6 @@ def accepts(method: Any, setting: str) -> bool:
     return setting in setting_parameters(method)
 
 
-@cache
 def package_version(library: str) -> str | None:
     """None if it is not installed."""
     try:

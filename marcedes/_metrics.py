@@ -1,13 +1,16 @@
 """Scores of an estimated graph against the true one."""
 
 import math
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from marcedes._dag import equivalence_class, extend_to_dag, is_acyclic
 from marcedes._errors import InputError
-from marcedes._graph import Graph
+from marcedes._graph import Graph, changed, over, positions_of
+from marcedes._rows.lags import counted_pairs
 
 SCORE_NAMES = (
     "mcc",
@@ -47,12 +50,12 @@ def score_graph(estimate: Any, truth: Any, *, weighted: bool = True) -> dict[str
 
     Parameters
     ----------
-    estimate, truth : Graph or array
-        A matrix is non-zero at ``[i, j]`` for i -> j; in the estimate, an edge set both ways
-        is undirected. Two Graphs with the same names are matched by name, and anything
-        else by position.
+    estimate, truth : Graph, networkx graph, DataFrame or array
+        A matrix is non-zero at ``[i, j]`` for i -> j, and NaN for an arrow with no one slope.
+        In the estimate, an edge set both ways is undirected. Two graphs with the same names
+        are matched by name, and anything else by position.
     weighted : bool, default True
-        False when either matrix only marks its edges.
+        False when either matrix only marks its edges, as a Boolean one always does.
 
     Returns
     -------
@@ -72,50 +75,71 @@ def score_graph(estimate: Any, truth: Any, *, weighted: bool = True) -> dict[str
     1.0
     """
     estimate, truth = _matched(estimate, truth)
-    found, true, p = estimate.directed | estimate.undirected, truth.directed, len(truth.names)
-    credit = _credit(estimate)
-    linked, truly_linked = np.triu(found | found.T), np.triu(true | true.T)
-    skeleton_shd = float((linked != truly_linked).sum())
-    shd = skeleton_shd + float(credit[true.T].sum())
-    skeleton = _rates(linked, truly_linked, p * (p - 1) // 2)
+    found, true = estimate.directed | estimate.undirected, truth.directed
     scores = {
-        **_rates(credit, true, p * (p - 1)),
-        "shd": shd,
-        "nshd": shd / p,
-        "true_edges": float(true.sum()),
-        "direction": _ratio(((1 + credit - credit.T) / 2)[true].sum(), true.sum()),
-        "weight_error": _weight_error(estimate, truth) if weighted else math.nan,
-        **{f"skeleton_{name}": value for name, value in skeleton.items()},
-        "skeleton_shd": skeleton_shd,
+        **_edge_scores(estimate, truth, ~np.eye(len(true), dtype=bool)),
         **_class_scores(found, true),
-        **_hidden_scores(estimate.bidirected, truth.bidirected),
-        **_ranking_scores(estimate.scores, true),
         **_adjustment_distances(found, true),
     }
+    scores |= {} if weighted else {"weight_error": math.nan}
     return {name: scores.get(name, math.nan) for name in SCORE_NAMES}
 
 
+def score_series(estimate: Graph, truth: Graph, lags: int) -> dict[str, float]:
+    """Over the lagged columns. Edges among earlier times count for nothing."""
+    p = len(truth.names) // (lags + 1)
+    counted = counted_pairs(p, lags)
+    same_time = counted & counted.T
+    scores = _edge_scores(estimate, truth, counted)
+    for part, pairs in (("same_time", same_time), ("lagged", counted & ~same_time)):
+        apart = _edge_scores(estimate, truth, pairs)
+        scores |= {f"{part}_{name}": apart[name] for name in ("mcc", "shd", "f1")}
+    return scores
+
+
+def score_experiments(
+    estimate: Graph, truth: Graph, targets: Iterable[Collection[int]]
+) -> dict[str, float]:
+    """SHD between the classes that these sets of targets leave (Hauser and Bühlmann, 2012).
+
+    An intervention settles each edge that has just one end among its targets.
+    """
+    cut = np.zeros_like(truth.directed)
+    for members in targets:
+        is_target = np.isin(range(len(cut)), list(members))
+        cut |= is_target[:, None] != is_target
+    scores = _class_scores(estimate.directed | estimate.undirected, truth.directed, cut)
+    return {"icpdag_shd": scores.get("cpdag_shd", math.nan)}
+
+
+def score_targets(
+    changes: Iterable[tuple[str | None, int]], targets: Mapping[str, Collection[int]]
+) -> dict[str, float]:
+    """F1 of the (condition, variable) pairs, in the conditions whose targets are known, and of
+    the variables alone. A method may name a variable and leave the condition as None."""
+    true = {(label, j) for label, members in targets.items() for j in members}
+    found = {(label, j) for label, j in changes if label is None or label in targets}
+
+    def f1(ours: set[Any], theirs: set[Any]) -> float:
+        return _ratio(2 * len(ours & theirs), len(ours) + len(theirs))
+
+    return {
+        "target_f1": f1(found, true) if all(label is not None for label, _ in found) else math.nan,
+        "target_variable_f1": f1({j for _, j in found}, {j for _, j in true}),
+    }
+
+
 def score_forbidden(estimate: Graph, forbidden: np.ndarray) -> dict[str, float]:
-    """For a truth that only rules arrows out: among the edges on pairs with one direction
-    forbidden, the share that point the other way, and their number."""
+    """For a truth that only rules arrows out: the edges on pairs with one direction forbidden,
+    and the number and the share of them that point the other way."""
     credit, one_way = _credit(estimate), forbidden & ~forbidden.T
     right, wrong = float(credit[one_way.T].sum()), float(credit[one_way].sum())
-    return {"allowed_share": _ratio(right, right + wrong), "tier_edges": right + wrong}
+    share = _ratio(right, right + wrong)
+    return {"allowed_share": share, "tier_edges": right + wrong, "forward_edges": right}
 
 
 def _matched(estimate: Any, truth: Any) -> tuple[Graph, Graph]:
-    graphs = []
-    for name, given in (("estimate", estimate), ("truth", truth)):
-        try:
-            graphs.append(
-                given if isinstance(given, Graph) else Graph.from_matrix(np.asarray(given))
-            )
-        except ValueError:
-            raise InputError(
-                f"The {name} must be a Graph or a square matrix that is finite, with zeros on "
-                "its diagonal."
-            ) from None
-    first, second = graphs
+    first, second = _read("estimate", estimate, truth), _read("truth", truth, estimate)
     if not 2 <= len(first.names) == len(second.names):
         raise InputError(
             f"Scoring needs two square matrices of one size, not {first.directed.shape} and "
@@ -123,10 +147,60 @@ def _matched(estimate: Any, truth: Any) -> tuple[Graph, Graph]:
         )
     if second.undirected.any():
         raise InputError("The truth has an edge that runs both ways. Give each one direction.")
-    by_name = first is estimate and second is truth and set(first.names) == set(second.names)
-    if by_name and first.names != second.names:
-        first = first.subgraph(second.names)
+    if not (_has_names(estimate) and _has_names(truth)):
+        return first, second
+    if (order := positions_of(second.names, first.names)) is not None:
+        return first.subgraph([first.names[j] for j in order]), second
+    if any(a != b and a in second.names for a, b in zip(first.names, second.names, strict=True)):
+        raise InputError("The two graphs share only some names, in other places. Name them alike.")
     return first, second
+
+
+def _has_names(given: Any) -> bool:
+    return isinstance(given, Graph | pd.DataFrame) or hasattr(given, "nodes")
+
+
+def _read(what: str, given: Any, other: Any) -> Graph:
+    try:
+        if isinstance(given, Graph):
+            return given
+        if not hasattr(given, "nodes"):
+            return Graph.from_matrix(given)
+        # Its nodes stand in the order in which they were met, which means nothing.
+        names = [*given, *other] if hasattr(other, "nodes") else _read(what, other, None).names
+        if (graph := over(given, list(dict.fromkeys(names)))) is None:
+            raise InputError("Its nodes are not the other graph's variables.")
+        return graph
+    except InputError as error:
+        raise InputError(f"The {what} must be a Graph or a square matrix. {error}") from None
+
+
+def _edge_scores(estimate: Graph, truth: Graph, counted: np.ndarray) -> dict[str, float]:
+    """`counted` marks the possible arrows. Pairs that have none are left out."""
+    pairs = counted | counted.T
+    estimate, truth = (_within(graph, pairs) for graph in (estimate, truth))
+    found, true, credit = estimate.directed | estimate.undirected, truth.directed, _credit(estimate)
+    linked, truly_linked = np.triu(found | found.T), np.triu(true | true.T)
+    skeleton_shd = float((linked != truly_linked).sum())
+    shd = skeleton_shd + float(credit[true.T].sum())
+    skeleton = _rates(linked, truly_linked, int(np.triu(pairs).sum()))
+    return {
+        **_rates(credit, true, int(counted.sum())),
+        "shd": shd,
+        "nshd": shd / int(counted.any(axis=0).sum()),
+        "true_edges": float(true.sum()),
+        "direction": _ratio(((1 + credit - credit.T) / 2)[true].sum(), true.sum()),
+        "weight_error": _weight_error(estimate, truth),
+        **{f"skeleton_{name}": skeleton[name] for name in ("mcc", "tpr", "fdr")},
+        "skeleton_shd": skeleton_shd,
+        **_hidden_scores(estimate.bidirected, truth.bidirected),
+        **_ranking_scores(estimate.scores, true, counted),
+    }
+
+
+def _within(graph: Graph, pairs: np.ndarray) -> Graph:
+    kinds = ("directed", "undirected", "bidirected")
+    return changed(graph, **{kind: getattr(graph, kind) & pairs for kind in kinds})
 
 
 def _credit(graph: Graph) -> np.ndarray:
@@ -139,7 +213,7 @@ def _ratio(part: float, whole: float, otherwise: float = math.nan) -> float:
 
 def _rates(credit: np.ndarray, true: np.ndarray, pairs: int) -> dict[str, float]:
     hits, claimed, real = float(credit[true].sum()), float(credit.sum()), float(true.sum())
-    spread = math.sqrt(claimed * real * (pairs - claimed) * (pairs - real))
+    spread = math.sqrt(claimed * real * max(pairs - claimed, 0) * (pairs - real))
     return {
         "mcc": _ratio(hits * pairs - claimed * real, spread, 0.0),
         "tpr": _ratio(hits, real),
@@ -157,13 +231,15 @@ def _weight_error(estimate: Graph, truth: Graph) -> float:
     return _ratio(float(gap), float(np.linalg.norm(truth.weights)))
 
 
-def _class_scores(found: np.ndarray, true: np.ndarray) -> dict[str, float]:
+def _class_scores(
+    found: np.ndarray, true: np.ndarray, fixed: np.ndarray | None = None
+) -> dict[str, float]:
     """A pair counts as right when both classes give it the same edge, direction or none."""
     if not is_acyclic(true):
         return {}
     # Anything but a DAG is taken as the pattern that it claims to be.
-    guess = equivalence_class(found) if is_acyclic(found) else found
-    truth = equivalence_class(true)
+    guess = equivalence_class(found, fixed) if is_acyclic(found) else found
+    truth = equivalence_class(true, fixed)
     same = (guess == truth) & (guess == truth).T
     claimed, real = np.triu(guess | guess.T), np.triu(truth | truth.T)
     return {
@@ -181,11 +257,12 @@ def _hidden_scores(found: np.ndarray, true: np.ndarray) -> dict[str, float]:
     }
 
 
-def _ranking_scores(scores: np.ndarray | None, true: np.ndarray) -> dict[str, float]:
-    """Over all ordered pairs. Tied scores enter together."""
-    if scores is None or not true.any():
+def _ranking_scores(
+    scores: np.ndarray | None, true: np.ndarray, pairs: np.ndarray
+) -> dict[str, float]:
+    """Tied scores enter together."""
+    if scores is None or not true[pairs].any() or true[pairs].all():
         return {}
-    pairs = ~np.eye(len(true), dtype=bool)
     level = np.unique(-scores[pairs], return_inverse=True)[1]
     hits, misses = (np.bincount(level, weights=side[pairs]) for side in (true, ~true))
     recalled, claimed = hits.cumsum(), (hits + misses).cumsum()

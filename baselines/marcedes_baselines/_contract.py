@@ -18,7 +18,7 @@ def check_method(method: Any, **settings: Any) -> None:
     ----------
     method : class or function
         A class whose ``fit(X)`` sets ``weights_`` or ``graph_``, or a function of ``X`` that
-        returns the matrix or a ``marcedes.Graph``.
+        returns the matrix, a ``marcedes.Graph`` or a networkx graph.
     **settings
         The method's own arguments.
 
@@ -28,8 +28,9 @@ def check_method(method: Any, **settings: Any) -> None:
         With one line for each fault.
     """
     X, truth = _easy_problem()
+    data = Data.from_table(X)
     try:
-        graph, again = (fit_graph(method, settings, Data.from_table(X), 0)[0] for _ in range(2))
+        fits = [fit_graph(method, settings, data, 0, lags=1)[0] for _ in range(2)]
     except ContractError:
         raise
     except NotApplicable as error:
@@ -37,6 +38,7 @@ def check_method(method: Any, **settings: Any) -> None:
     except Exception as error:
         raise ContractError(f"The method raised {type(error).__name__}: {error}") from error
 
+    graph, again = (each.subgraph(data.names) for each in fits)  # a series' same-time part
     facts, arrows = facts_of(method, settings), graph.directed
     weights = np.array([]) if graph.weights is None else graph.weights[arrows | graph.undirected]
     problems = []

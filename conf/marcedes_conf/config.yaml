@@ -42,6 +42,7 @@ replicates: 3
 max_replicates: {}
 seed: 0
 methods: [order_search, marcedes]
+knowledge: null
 
 weight_range: [0.5, 2]
 noise_scale_range: [1, 1]
@@ -56,12 +57,21 @@ hidden_strength: 1
 blurred: 0
 warped: 0
 rounded: 0
+conditions: 0
+targets: 1
+intervention: hard
+intervention_size: 2
+known_targets: true
+lags: 0
+lagged_edges: 1
 paired: false
 data:
   name: null
   table: null
   truth: null
   forbidden: null
+  conditions: null
+  targets: null
   context: null
   rows: null
 scenarios: {}
@@ -71,6 +81,7 @@ base: null
 reference: null
 headline: []
 out: null
+rerun: []
 
 jobs: null
 timeout: null

@@ -42,6 +42,7 @@ def run_study(
         Code from a notebook works too. In a list, each method goes by its own name.
     metrics : dict, optional
         Each name's function, which gets two Graphs, ``(estimate, truth)``, and returns a number.
+        It may ask for ``data``, ``causal_order`` or ``diagnostics`` by an argument of that name.
     sweep : dict, optional
         Values for each config key, such as ``{"method.pc.alpha": [0.01, 0.05]}``.
     config_dir : str or path, optional

@@ -164,12 +164,12 @@ def test_a_table_is_subsampled_without_replacement():
 def test_the_context_is_a_source_or_is_standardised_away():
     dataset = scenarios(data={"name": "sachs", "rows": 2000})[0].draw(0, 0)
     frame, able = dataset.to_frame(), Facts(takes_categories=True, obeys_knowledge=True)
-    data, settings = dataset.given_to(able, {"seed": 1})
+    data, settings, _ = dataset.given_to(able, {"seed": 1})
     allowed = resolve_knowledge(settings["knowledge"], data.names).allowed
     assert data.to_frame().equals(frame) and settings["seed"] == 1
     assert not allowed[:, -1].any() and allowed.sum() == 11 * 11
 
-    data, settings = dataset.given_to(Facts(obeys_knowledge=True), {})
+    data, settings, _ = dataset.given_to(Facts(obeys_knowledge=True), {})
     for _, group in frame.groupby("condition", observed=True):
         values = group.iloc[:, :-1].to_numpy()
         expected = (values - values.mean(axis=0)) / values.std(axis=0)
@@ -187,7 +187,7 @@ def test_a_truth_may_be_only_forbidden_arrows(tmp_path):
     (scenario,) = scenarios(data={"table": "table.csv", "forbidden": "no.csv"})
     dataset, complete = scenario.draw(0, 0), Graph(np.triu(np.ones((3, 3)), k=1))
     scores = score_estimate(complete, dataset.truth, dataset.forbidden)
-    assert scores == {"edges": 3, "allowed_share": 0.5, "tier_edges": 2}
+    assert scores == {"edges": 3, "allowed_share": 0.5, "tier_edges": 2, "forward_edges": 1}
     assert scenario.version != scenarios(data={"table": "table.csv"})[0].version
 
 

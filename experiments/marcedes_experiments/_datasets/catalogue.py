@@ -26,21 +26,25 @@ def entry(name: Any) -> dict[str, str]:
     return catalogue()[name]
 
 
-def real_source(node: Mapping[str, Any]) -> Table | Pairs:
+def real_source(node: Mapping[str, Any], lags: int = 0) -> Table | Pairs:
     """The set that the config's `data` keys name: the catalogue's, or a user's table."""
     given = dict(node)
     name = given.pop("name", None)
     if name is None:
-        return read_source(given)
+        return read_source(given, lags=lags)
     context = entry(name).get("context")
     if "table" in given:
         raise InputError("data.name and data.table each give a table. Drop one of them.")
     if name == PAIRS:
-        for key in given:
-            raise InputError(f"data.{key} does not apply to {PAIRS}. Remove it.")
+        for key in [*(f"data.{key}" for key in given), *["lags"] * bool(lags)]:
+            raise InputError(f"{key} does not apply to {PAIRS}. Remove it.")
         return Pairs()
     own = {"table": shipped(name, "data"), "truth": shipped(name, "truth")}
-    return read_source(own | ({"context": context} if context else {}) | given, name)
+    return read_source(
+        own | ({"context": context} if context and "conditions" not in given else {}) | given,
+        name,
+        lags,
+    )
 
 
 def load_dataset(name: str, *, pair: int | None = None) -> tuple[pd.DataFrame, Graph]:

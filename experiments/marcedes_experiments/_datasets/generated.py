@@ -1,19 +1,24 @@
 """A user's `generator(n, p, rng, **settings)` as a source of data."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from marcedes._errors import InputError
-from marcedes._toolkit import check_data
+from marcedes._errors import InputError, suggestion
+from marcedes._toolkit import check_data, check_number, with_conditions
+from marcedes_baselines._protocol import lagged_names
 from marcedes_experiments._datasets.dataset import DataSet, as_truth
 from marcedes_experiments._datasets.source import Code, Source
+
+_DESIGN = ("conditions", "targets", "lags")
 
 
 @dataclass(frozen=True)
 class Generated(Source):
     generator: Code
+    lags: int = 0
 
     @property
     def label(self) -> str:
@@ -23,7 +28,7 @@ class Generated(Source):
     @property
     def settings(self) -> dict[str, Any]:
         own = {f"data.{key}": value for key, value in self.generator.resolved.items()}
-        return {"graph": "custom", "noise": "custom", **own}
+        return {"graph": "custom", "noise": "custom", "lags": self.lags, **own}
 
     @property
     def recipe(self) -> dict[str, Any]:
@@ -31,7 +36,7 @@ class Generated(Source):
 
     @property
     def version(self) -> str:
-        return self.generator.version
+        return self.generator.version + f"+lags-{self.lags}" * bool(self.lags)
 
     @property
     def code(self) -> tuple[Code, ...]:
@@ -41,14 +46,27 @@ class Generated(Source):
         self, n: int, p: int, rng: np.random.Generator, replicate: int = 0, paired: bool = False
     ) -> DataSet:
         result = self.generator.load()(n, p, rng, **self.generator.settings)
-        if isinstance(result, tuple) and len(result) != 2:
-            raise InputError(f"The generator gave {len(result)} things. Return (table, truth).")
-        table, truth = result if isinstance(result, tuple) else (result, None)
+        parts = result if isinstance(result, tuple) else (result, None)
+        table, truth, design = (*parts, {}) if len(parts) == 2 else (*parts, *[None] * 3)[:3]
+        if len(parts) > 3 or not isinstance(design, Mapping):
+            raise InputError(
+                f"The generator gave {len(parts)} things. Return (table, truth), and perhaps a "
+                "dict of conditions, targets or lags after them."
+            )
+        for key in design.keys() - set(_DESIGN):
+            raise InputError(f"The generator gave the key {key!r}. {suggestion(key, _DESIGN)}")
         data = check_data(table, categories=True, gaps=True)
         if data.values.shape != (n, p):
             raise InputError(
                 f"The generator gave a table of shape {data.values.shape}, not ({n}, {p})."
             )
-        if truth is None:
-            return DataSet(data)
-        return DataSet(data, as_truth(truth, data.names, "The generator's true graph"))
+        data = with_conditions(data, design.get("conditions"), design.get("targets"))
+        lags = design.get("lags", self.lags)
+        check_number("The generator's lags", lags, 0, whole=True)
+        if isinstance(truth, list | tuple | np.ndarray) and np.ndim(truth) == 3:
+            lags, truth = max(lags, len(truth) - 1), np.vstack(truth)
+            size = p * (lags + 1)
+            truth = np.pad(truth, [(0, size - len(truth)), (0, size - p)])
+        if truth is not None:
+            truth = as_truth(truth, lagged_names(data.names, lags), "The generator's true graph")
+        return DataSet(data, truth, lags=int(lags))

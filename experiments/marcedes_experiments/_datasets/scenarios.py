@@ -3,7 +3,7 @@
 import random
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -21,7 +21,7 @@ from marcedes_experiments._datasets.simulation.model import MODEL_KEYS, build_mo
 from marcedes_experiments._datasets.source import Code, Resolver, Source
 
 MAX_ROWS, MAX_COLUMNS, MAX_CELLS = 10_000_000, 5_000, 200_000_000
-SCENARIO_KEYS = ("n", "p", *MODEL_KEYS, "data", "paired")
+SCENARIO_KEYS = ("n", "p", *MODEL_KEYS, "data", "paired", "known_targets")
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,8 @@ class Scenario:
     p: int
     source: Source
     paired: bool = False
+    known_targets: bool = True
+    former_recipe: dict[str, Any] | None = None  # in place of the source's, for an older store
 
     @cached_property
     def graph(self) -> str:
@@ -43,20 +45,24 @@ class Scenario:
     @cached_property
     def settings(self) -> dict[str, Any]:
         """The other settings by config key, each as one cell of a table."""
+        own = {"paired": self.paired, "known_targets": self.known_targets}
         return {
             key: value if isinstance(value, str | int | float | None) else canonical(value)
-            for key, value in (self.source.settings | {"paired": self.paired}).items()
+            for key, value in (self.source.settings | own).items()
             if key not in ("graph", "noise")
         }
 
     @cached_property
     def recipe(self) -> str:
         pairing = {"paired": True} if self.paired else {}
-        return canonical({"n": self.n, "p": self.p, **self.source.recipe, **pairing})
+        return canonical(
+            {"n": self.n, "p": self.p, **(self.former_recipe or self.source.recipe), **pairing}
+        )
 
     @cached_property
     def version(self) -> str:
-        return self.source.version
+        """Targets are withheld here and not in the recipe, so that the data stays the same."""
+        return self.source.version + "+withheld" * (not self.known_targets)
 
     @property
     def code(self) -> tuple[Code, ...]:
@@ -70,6 +76,11 @@ class Scenario:
     def notices(self) -> tuple[str, ...]:
         return self.source.notices(self.n, self.p)
 
+    @cached_property
+    def formerly(self) -> list["Scenario"]:
+        """The same data, under the identities that an earlier release may have given it."""
+        return [replace(self, former_recipe=recipe) for recipe in self.source.former_recipes]
+
     def count(self, replicates: int) -> int:
         return self.source.count(self.n, replicates)
 
@@ -81,7 +92,8 @@ class Scenario:
         own_seed = self.data_seed(seed, replicate)
         rng = np.random.default_rng(own_seed)
         with _seeded_globals(own_seed % 2**32) if self.code else nullcontext():
-            return self.source.draw(self.n, self.p, rng, replicate, self.paired)
+            dataset = self.source.draw(self.n, self.p, rng, replicate, self.paired)
+        return dataset if self.known_targets else dataset.withholding_targets()
 
 
 def build_scenarios(config: Mapping[str, Any], resolve: Resolver) -> list[Scenario]:
@@ -106,17 +118,18 @@ def _expand(name: str, config: Mapping[str, Any], resolve: Resolver) -> list[Sce
     if not isinstance(node, Mapping):
         raise InputError("data must hold keys: data.table=FILE, or +data._target_=my_module.draw.")
     check_flag("paired", paired)
+    check_flag("known_targets", known := config.get("known_targets", True))
     data = {key: value for key, value in node.items() if value is not None}
     model = build_model(config, resolve)
-    if data and model.changes:
+    if data and (misplaced := [key for key in model.changes if key != "lags"]):
         raise InputError(
-            f"{', '.join(model.changes)}: this shapes simulated data only. "
+            f"{', '.join(misplaced)}: this shapes simulated data only. "
             "Drop it, or drop data.table, data.name and data._target_."
         )
     source: Source
     if data and "_target_" not in data:
         asked = data.pop("rows", None)
-        source = real = real_source(data)
+        source = real = real_source(data, model.lags)
         most, p = real.shape
         rows = [most] if asked is None else _sizes("data.rows", asked, MIN_ROWS, most)
         columns = [p]
@@ -124,14 +137,17 @@ def _expand(name: str, config: Mapping[str, Any], resolve: Resolver) -> list[Sce
         rows = _sizes("n", config["n"], MIN_ROWS, MAX_ROWS)
         columns = _sizes("p", config["p"], 2, MAX_COLUMNS)
         if data:
-            source = Generated(resolve("data", data, ("n", "p", "rng")))
+            source = Generated(resolve("data", data, ("n", "p", "rng")), model.lags)
         else:
             source = Simulation(model)
             columns = source.possible_sizes(columns)
+            source.check_room(min(rows), min(columns))
         if max(rows) * max(columns) > MAX_CELLS:
             raise InputError(f"n times p may be {MAX_CELLS:,} at most. Lower n or p.")
-    label = name or source.label
-    return [Scenario(label, n, p, source, paired) for n, p in product(rows, columns)]
+    if max(columns) * (model.lags + 1) > MAX_COLUMNS and model.lags:
+        raise InputError(f"The lagged columns may be {MAX_COLUMNS:,} at most. Lower lags or p.")
+    label = name or source.label + ", known_targets=false" * (not known)
+    return [Scenario(label, n, p, source, paired, known) for n, p in product(rows, columns)]
 
 
 def _sizes(key: str, given: Any, low: int, high: int) -> list[int]:

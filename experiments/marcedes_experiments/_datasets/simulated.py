@@ -1,11 +1,15 @@
 """A simulation as a source of data."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from marcedes._errors import InputError
+from marcedes._rows.conditions import MIN_CONDITION_ROWS
+from marcedes._toolkit import MIN_ROWS
+from marcedes_baselines._protocol import lagged_names
 from marcedes_experiments._datasets.dataset import DataSet
 from marcedes_experiments._datasets.seeds import canonical
 from marcedes_experiments._datasets.simulation.equations import draw_data
@@ -61,6 +65,17 @@ class Simulation(Source):
         self, n: int, p: int, rng: np.random.Generator, replicate: int = 0, paired: bool = False
     ) -> DataSet:
         return draw_data(self.model, n, p, Streams(rng, paired))
+
+    def check_room(self, n: int, p: int) -> None:
+        conditions, lags = self.model.conditions, self.model.lags
+        if conditions and self.model.targets > p:
+            raise InputError(f"targets={self.model.targets} is more than p={p}. Lower it.")
+        if n < (least := max(MIN_CONDITION_ROWS * (conditions + 1), MIN_ROWS + lags)):
+            cause = f"conditions={conditions}" if conditions else f"lags={lags}"
+            raise InputError(f"{cause} needs n of {least} or more: n counts all the rows.")
+
+    def names(self, p: int) -> tuple[Hashable, ...]:
+        return lagged_names([f"x{j}" for j in range(p)], self.model.lags)
 
     def possible_sizes(self, asked: list[int]) -> list[int]:
         """The values of p to run."""

@@ -1,7 +1,7 @@
 """What every source of data offers, and what it needs to know of a user's code."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, Protocol
 
 import numpy as np
@@ -63,6 +63,15 @@ class Source(ABC):
     def score(self) -> str:
         """The metric that this data is usually judged by, if it has one."""
         return ""
+
+    @property
+    def former_recipes(self) -> list[dict[str, Any]]:
+        """What an earlier release may have called the same data."""
+        return []
+
+    def names(self, p: int) -> tuple[Hashable, ...] | None:
+        """What knowledge may speak of, unless only a draw can tell."""
+        return None
 
     def count(self, n: int, replicates: int) -> int:
         """How many data sets there are to run."""

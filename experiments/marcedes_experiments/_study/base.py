@@ -25,6 +25,17 @@ def published_studies() -> dict[str, Path]:
     return {path.parent.name: path.parent for path in sorted(root.glob("*/runs.csv"))}
 
 
+def base_folder(name: str) -> Path:
+    published = published_studies()
+    folder = published.get(name, Path(name).expanduser())
+    if not (folder / "runs.csv").is_file():
+        raise InputError(
+            f"base={name} is neither a published study nor a folder with a runs.csv. "
+            f"{suggestion(name, published) if published else 'Check the path.'}"
+        )
+    return folder
+
+
 @dataclass(frozen=True)
 class Base:
     name: str
@@ -41,18 +52,12 @@ class Base:
 
     @classmethod
     def open(cls, name: str, draws: list[Draw], runs: list[Run]) -> Self:
-        published = published_studies()
-        folder = published.get(name, Path(name).expanduser())
-        if not (folder / "runs.csv").is_file():
-            raise InputError(
-                f"base={name} is neither a published study nor a folder with a runs.csv. "
-                f"{suggestion(name, published) if published else 'Check the path.'}"
-            )
+        folder = base_folder(name)
         rows = read_runs(folder)
         scenarios = list({id(draw.scenario): draw.scenario for draw in draws}.values())
         found = identify(rows, folder, scenarios)
         rows["data_id"] = [draw.data_id if draw else "" for draw in found]
-        _refuse_other_data(name, rows, draws, name in published)
+        _refuse_other_data(name, rows, draws, name in published_studies())
         ours = {(draw.scenario.name, draw.data_id) for draw in draws}
         is_shared = [bool(draw and (draw.scenario.name, draw.data_id) in ours) for draw in found]
         witnesses = rows[is_shared].groupby("data_id")[_SORTABILITIES].first()
@@ -80,21 +85,6 @@ class Base:
                 f"base={self.name} has the recipe of {scenario!r}, but other data came of it. "
                 "Restore its generator and the libraries in its versions.json, or drop base."
             )
-
-
-def fill_in_rates(table: pd.DataFrame) -> None:
-    """Rows from before there were these scores hold enough to work them out exactly."""
-    real = table.groupby("data_id")["true_edges"].transform("max")
-    claimed, pairs = table["edges"], table["p"] * (table["p"] - 1)
-    hits = (2 * table["tpr"].where(real > 0, 0) * real).round() / 2
-    lacking = table["true_edges"].isna() & table["mcc"].notna()
-    for name, value in {
-        "true_edges": real,
-        "precision": hits / claimed,
-        "f1": 2 * hits / (claimed + real),
-        "fpr": (claimed - hits) / (pairs - real),
-    }.items():
-        table.loc[lacking, name] = value[lacking]
 
 
 def _refuse_other_data(name: str, rows: pd.DataFrame, draws: list[Draw], published: bool) -> None:

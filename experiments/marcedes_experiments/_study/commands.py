@@ -5,11 +5,13 @@ import re
 import shlex
 import shutil
 import subprocess
+import sys
 import tempfile
+import threading
 from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
-from typing import Any, Self
+from typing import IO, Any, Self
 
 from marcedes import Graph
 from marcedes._errors import InputError, suggestion
@@ -20,7 +22,8 @@ from marcedes_experiments._study.command_output import read_output
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _SUPPLIED = ("data", "out", "seed")
 _FACTS = {fact.name: fact.default for fact in fields(Facts)}
-del _FACTS["obeys_knowledge"], _FACTS["uses_methods"]  # a program is handed no Python objects
+for _name in ("obeys_knowledge", "uses_methods", "takes_conditions", "takes_series"):
+    del _FACTS[_name]  # a program is handed one table, and no Python objects
 
 
 class Command:
@@ -60,6 +63,8 @@ class Command:
                 f"{key}.command: there is no program {self.words[0]!r} that can be run. "
                 "Install it, or give its path."
             )
+        if hint := _line_end_hint([shutil.which(self.words[0]) or ""]):
+            raise InputError(f"{key}.command: {hint}")
 
     def __call__(self, X: Any, random_state: int = 0, **settings: Any) -> Graph:
         table = as_frame(X).rename(columns=str)
@@ -69,17 +74,49 @@ class Command:
             values = {**settings, "data": data, "out": out, "seed": random_state}
             # Filled in after the split, so that a value is one argument whatever it holds.
             words = [_PLACEHOLDER.sub(lambda m: _text(values[m[1]]), word) for word in self.words]
-            status = subprocess.run(words, stdin=subprocess.DEVNULL, check=False).returncode
-            if status:
-                raise ContractError(f"{shlex.join(self.words)} ended with status {status}.")
-            if not out.is_file():
-                raise ContractError(f"{shlex.join(self.words)} wrote no file at {{out}}.")
+            status, last_words = _run(words)
+            if status or not out.is_file():
+                fault = f"ended with status {status}" if status else "wrote no file at {out}"
+                hint = _line_end_hint(self.words) or last_words
+                raise ContractError(f"{shlex.join(self.words)} {fault}. {hint}".strip())
             try:
                 return read_output(out, list(table.columns))
             except InputError as error:
                 raise ContractError(
                     f"The output file of {shlex.join(self.words)} is malformed: {error}"
                 ) from None
+
+
+def _run(words: list[str]) -> tuple[int, str]:
+    """The exit status and the last line of standard error, all of which goes on to the log."""
+    process = subprocess.Popen(
+        words, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, errors="replace"
+    )
+    last = [""]
+
+    def relay(errors: IO[str]) -> None:
+        with errors:
+            for line in errors:
+                sys.stderr.write(line)
+                if line.strip() not in ("", "Execution halted"):  # R's last word on any error
+                    last[0] = line.strip()
+
+    thread = threading.Thread(target=relay, args=[process.stderr], daemon=True)
+    thread.start()
+    status = process.wait()
+    thread.join(timeout=1)  # something that it started may keep the pipe open
+    return status, last[0]
+
+
+def _line_end_hint(words: list[str]) -> str:
+    """A carriage return breaks a script's first line, #!, and every line of a shell script."""
+    is_shell = Path(words[0]).name in ("sh", "bash", "dash", "zsh")
+    for script in filter(os.path.isfile, words[1:2] if is_shell else words[:1]):
+        with open(script, "rb") as file:
+            line = file.readline(1000)
+        if line.endswith(b"\r\n") and (is_shell or line.startswith(b"#!")):
+            return f"{script} has Windows line ends (CRLF). Save it with LF, or run dos2unix on it."
+    return ""
 
 
 def _split(key: str, command: Any) -> list[str]:

@@ -1,13 +1,12 @@
 """What a run of a user's code really used, and whether all of it is still the same."""
 
 import hashlib
-import importlib.metadata
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import TypedDict
 
-from marcedes._toolkit import version_of
+from marcedes._toolkit import package_version, version_of
 from marcedes_experiments._study.sources import import_target, is_built_in
 
 
@@ -42,13 +41,6 @@ def file_hash(path: Path) -> str | None:
         with open(path, "rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()[:16]
     except OSError:
-        return None
-
-
-def package_version(name: str) -> str | None:
-    try:
-        return importlib.metadata.version(name)
-    except importlib.metadata.PackageNotFoundError:
         return None
 
 

@@ -10,7 +10,6 @@ from marcedes_experiments._datasets.scenarios import Scenario
 from marcedes_experiments._datasets.seeds import canonical, digest
 from marcedes_experiments._study.plugins import Plugin
 from marcedes_experiments._study.sources import is_built_in
-from marcedes_experiments._study.versions import without_types
 
 
 @dataclass(frozen=True)
@@ -57,11 +56,6 @@ class Run(Draw):
     @cached_property
     def key(self) -> str:
         return self.key_with(self.method.identity)
-
-    @property
-    def key_in_format_1(self) -> str:
-        identity, version = map(without_types, (self.method.identity, self.scenario.version))
-        return self.key_with(identity, version=version)
 
     @property
     def data_seed(self) -> int:

@@ -1,6 +1,5 @@
 """Find which data sets the rows of an earlier study were run on."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -13,11 +12,11 @@ from marcedes._errors import InputError
 from marcedes_experiments._datasets.scenarios import Scenario
 from marcedes_experiments._datasets.seeds import canonical
 from marcedes_experiments._study.design import Draw
+from marcedes_experiments._study.older_formats import identities_in_format_1, key_in_format_1
 from marcedes_experiments._study.planning import plan_scenarios
 from marcedes_experiments._study.provenance import read_configs, read_versions
-from marcedes_experiments._study.sources import is_built_in, undisturbed
+from marcedes_experiments._study.sources import undisturbed
 from marcedes_experiments._study.store import Store
-from marcedes_experiments._study.versions import without_types
 
 _CELL = ["scenario", "n", "p", "seed"]
 
@@ -36,7 +35,7 @@ def identify(rows: pd.DataFrame, folder: Path, scenarios: Sequence[Scenario]) ->
     """For each row, its data set if one of these scenarios gives exactly that."""
     by_size = defaultdict(list)
     for scenario in scenarios:
-        by_size[scenario.n, scenario.p].append(scenario)
+        by_size[scenario.n, scenario.p] += [scenario, *scenario.formerly]
     evidence, found = _Evidence(folder), {}
     for cell, group in rows.groupby(_CELL, sort=False):
         name, n, p, _ = cell
@@ -51,20 +50,18 @@ def identify(rows: pd.DataFrame, folder: Path, scenarios: Sequence[Scenario]) ->
 
 
 class _Evidence:
-    """Format 1 has no data_id. But a run's key is a hash of its data and its method."""
+    """A row's data_id, or else its key, which is a hash of its data and its method."""
 
     def __init__(self, folder: Path) -> None:
         self._folder, self._configs = folder, read_configs(folder)
-        libraries = read_versions(folder).items()
-        self._first_versions = ["1", *(f"1+{name}-{version}" for name, version in libraries)]
+        self._libraries = read_versions(folder)
 
     def shows(self, scenario: Scenario, rows: list[dict[str, Any]]) -> bool:
         draws = [Draw(scenario, row["seed"], row["replicate"]) for row in rows]
         if rows[0]["data_id"]:
             return bool(draws[0].data_id == rows[0]["data_id"])
-        version = without_types(scenario.version)
         tests = (
-            draw.key_with(identity, version=version) == row["key"]
+            key_in_format_1(draw, identity) == row["key"]
             for draw, row in zip(draws, rows, strict=True)
             for identity in self._identities(row)
         )
@@ -83,14 +80,7 @@ class _Evidence:
     def _identities(self, row: dict[str, Any]) -> Iterator[str]:
         if stored := Store(self._folder).read(row["key"]):
             yield canonical(stored["run"]["method"])
-        for config in self._configs:
-            with suppress(KeyError, TypeError, ValueError):
-                target, settings = (
-                    config["method"][row["name"]]["_target_"],
-                    json.loads(row["settings"]),
-                )
-                for version in self._first_versions if is_built_in(target) else ():
-                    yield canonical({"target": target, "settings": settings, "version": version})
+        yield from identities_in_format_1(row, self._configs, self._libraries)
 
 
 def _without_limits(config: dict[str, Any]) -> dict[str, Any]:

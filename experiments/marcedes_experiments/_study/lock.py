@@ -1,6 +1,5 @@
 """Hold a folder for one study, in a way that cannot outlive the holder."""
 
-import fcntl
 import os
 import socket
 import threading
@@ -16,6 +15,13 @@ _HEARTBEAT_SECONDS, _SILENCE_SECONDS = 5, 60
 
 @contextmanager
 def locked(store: Path) -> Iterator[None]:
+    try:
+        import fcntl
+    except ImportError:
+        raise InputError(
+            "A study needs Linux or macOS, and this Python has no fcntl. On Windows, run it "
+            "under WSL (wsl --install). Reports, discover and the estimators need no such thing."
+        ) from None
     store.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         file = stack.enter_context(open(store / "lock", "ab"))

@@ -12,7 +12,8 @@ from marcedes._toolkit import check_number
 from marcedes_experiments._datasets.scenarios import Scenario, build_scenarios
 from marcedes_experiments._datasets.seeds import canonical
 from marcedes_experiments._study.design import Draw, Method, Run, shown_facts
-from marcedes_experiments._study.plugins import Plugin, resolve_code, resolve_method
+from marcedes_experiments._study.knowledge import read_setting
+from marcedes_experiments._study.plugins import Plugin, as_list, resolve_code, resolve_method
 
 MAX_RUNS = 1_000_000
 Config = Mapping[str, Any]
@@ -28,8 +29,9 @@ def plan(configs: Sequence[Config], unswept: Config | None = None) -> Plan:
     """All variants together. What several of them share appears once."""
     draws: dict[tuple[str, str], Draw] = {}
     runs: dict[tuple[str, str, str], Run] = {}
-    chosen = _methods(configs, unswept or {})
-    for config, methods, scenarios in zip(configs, chosen, plan_scenarios(configs), strict=True):
+    planned = plan_scenarios(configs)
+    chosen = _methods(configs, unswept or {}, [each for group in planned for each, _ in group])
+    for config, methods, scenarios in zip(configs, chosen, planned, strict=True):
         check_number("replicates", config["replicates"], 1, MAX_RUNS, whole=True)
         check_number("seed", config["seed"], 0, 2**63 - 1, whole=True)
         counts = [scenario.count(config["replicates"]) for scenario, _ in scenarios]
@@ -46,11 +48,6 @@ def plan(configs: Sequence[Config], unswept: Config | None = None) -> Plan:
     if not runs:
         raise InputError("max_replicates leaves nothing to run. Raise it, or add a method.")
     return Plan(list(draws.values()), list(runs.values()))
-
-
-def as_list(value: Any) -> list[Any]:
-    """A config may give one name without brackets, and none as null."""
-    return value if isinstance(value, list) else [] if value is None else [value]
 
 
 def method_names(config: Config) -> list[Any]:
@@ -126,7 +123,9 @@ def _limits(key: str, holder: Config, config: Config) -> dict[str, int]:
     return dict(limits)
 
 
-def _methods(configs: Sequence[Config], unswept: Config) -> list[list[Method]]:
+def _methods(
+    configs: Sequence[Config], unswept: Config, scenarios: list[Scenario]
+) -> list[list[Method]]:
     """For each config."""
     variants: dict[str, dict[str, Plugin]] = defaultdict(dict)
     for config in configs:
@@ -135,25 +134,42 @@ def _methods(configs: Sequence[Config], unswept: Config) -> list[list[Method]]:
                 "methods is empty. Name at least one, as in 'methods=[order_search,pc]'."
             )
         for name in method_names(config):
-            node = repr(config["method"].get(str(name)))
-            if node not in variants[str(name)]:
-                variants[name][node] = resolve_method(name, config["method"])
+            if (node := _spelling(name, config)) not in variants[str(name)]:
+                variants[name][node] = _knowing(name, config, scenarios)
     methods = {
         (name, node): _variant(name, plugin, list(plugins.values()), unswept.get(name, {}))
         for name, plugins in variants.items()
         for node, plugin in plugins.items()
     }
     return [
-        [methods[name, repr(config["method"][name])] for name in method_names(config)]
+        [methods[name, _spelling(name, config)] for name in method_names(config)]
         for config in configs
     ]
+
+
+def _spelling(name: str, config: Config) -> str:
+    return repr([config["method"].get(str(name)), config.get("knowledge")])
+
+
+def _knowing(name: str, config: Config, scenarios: list[Scenario]) -> Plugin:
+    """The method, with its own knowledge or else the study's."""
+    plugin = resolve_method(name, config["method"])
+    own = plugin.settings.get("knowledge")
+    given = config.get("knowledge") if own is None else own
+    if given is None or "knowledge" not in plugin.defaults:
+        return plugin
+    known = read_setting(
+        "knowledge" if own is None else f"method.{name}.knowledge", given, scenarios
+    )
+    plugin = resolve_method(name, {name: {**config["method"][name], "knowledge": known}})
+    return replace(plugin, shown={"knowledge": given})
 
 
 def _variant(name: str, plugin: Plugin, variants: list[Plugin], unswept: Config) -> Method:
     """Labelled with whichever settings differ across the sweep."""
 
     def flat(each: Plugin) -> dict[str, Any]:
-        return {"_target_": each.target, **each.resolved}
+        return {"_target_": each.target, **each.resolved, **each.shown}
 
     def exact(value: Any) -> str:  # to a user's code, 1 and 1.0 need not be the same
         return canonical(value) if plugin.built_in else json.dumps(value, sort_keys=True)

@@ -35,6 +35,10 @@ class Plugin:
     """What the version was made from, and a worker on another machine would lack."""
     pickled: bytes = field(default=b"", repr=False)
     """The code itself, if it cannot be imported."""
+    shown: dict[str, Any] = field(default_factory=dict)
+    """Settings as a label spells them: a file's name for its contents."""
+    declared_files: Sequence[str] = ()
+    """The config's `uses_files`, which count beside the code's own."""
 
     @property
     def built_in(self) -> bool:
@@ -53,6 +57,11 @@ class Plugin:
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"files": {}}  # they travel once, and not with every run
+
+
+def as_list(value: Any) -> list[Any]:
+    """A config may give one name without brackets, and none as null."""
+    return value if isinstance(value, list) else [] if value is None else [value]
 
 
 def resolve_method(name: str, methods: Mapping[str, Any], *, check: bool = True) -> Plugin:
@@ -149,6 +158,10 @@ def _with_defaults(
     key: str, plugin: Plugin, parameters: dict[str, inspect.Parameter], supplied: Iterable[str]
 ) -> Plugin:
     named = {n: p for n, p in parameters.items() if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
+    if "uses_files" in plugin.settings and "uses_files" not in named and not plugin.built_in:
+        settings = dict(plugin.settings)
+        declared = as_list(settings.pop("uses_files"))
+        plugin = replace(plugin, settings=settings, declared_files=list(map(str, declared)))
     if not any(p.kind is p.VAR_KEYWORD for p in parameters.values()):
         for name in plugin.settings.keys() - named.keys():
             raise InputError(f"Unknown key {key}.{name}. {suggestion(name, named)}")
@@ -175,7 +188,7 @@ def _with_version(key: str, code: Any, plugin: Plugin) -> Plugin:
         version = version_of(code, plugin.settings)
         return replace(plugin, version=version, ignored=[*ignored, "n_jobs"])
     source, files = (plugin.version, {}) if plugin.pickled else read_sources(plugin.target)
-    declared, contents = read_declared_files(key, code, facts.uses_files)
+    declared, contents = read_declared_files(key, code, facts.uses_files, plugin.declared_files)
     code_texts = [plugin.pickled, *files.values()]
     version = own_version(code, facts, source + declared, code_texts, plugin.settings, defaults)
     return replace(plugin, version=version, ignored=ignored, files=files | contents)

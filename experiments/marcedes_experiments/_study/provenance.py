@@ -12,8 +12,8 @@ from typing import Any
 
 import yaml
 
+from marcedes._toolkit import package_version
 from marcedes_experiments._study.by_value import name_of, target_of
-from marcedes_experiments._study.dependencies import package_version
 
 CONFIG_MARK = "# format:"
 _FORMAT = 1  # of both files, which have only gained keys
@@ -40,9 +40,14 @@ def config_text(documents: Sequence[Mapping[str, Any]]) -> str:
     return f"{CONFIG_MARK} {_FORMAT}\n{as_yaml(documents)}"
 
 
-def versions_text(declared: Iterable[str], found: Mapping[str, str], base: Any) -> str:
-    """`declared` names the methods' libraries, and `found` is what their runs really loaded."""
-    versions = {
+def versions_text(
+    declared: Iterable[str], found: Mapping[str, str], base: Any, absent: Sequence[str] = ()
+) -> str:
+    """`declared` names the methods' libraries, and `found` is what their runs really loaded.
+
+    `absent` names the methods that were left out for want of theirs.
+    """
+    versions: dict[str, Any] = {
         "format": _FORMAT,
         "python": platform.python_version(),
         "machine": platform.machine(),
@@ -50,6 +55,7 @@ def versions_text(declared: Iterable[str], found: Mapping[str, str], base: Any) 
     libraries = (*_LIBRARIES, *_LIBRARIES_OF_BASELINES, *sorted(declared))
     versions |= {library: package_version(library) for library in libraries}
     versions |= dict(sorted(found.items())) | ({"base": base} if base else {})
+    versions |= {"not_installed": list(absent)} if absent else {}
     return json.dumps(versions, indent=2) + "\n"
 
 

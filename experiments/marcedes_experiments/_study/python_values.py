@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from marcedes import Knowledge
 from marcedes._errors import InputError, suggestion
 from marcedes._toolkit import setting_parameters
+from marcedes_experiments._study.knowledge import as_setting
 from marcedes_experiments._study.sweeps import Value, listed
 
 
@@ -67,6 +69,8 @@ def _method_node(value: Any, known: Mapping[str, Any], name: str) -> Any:
 def _plain(key: str, value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if isinstance(value, Knowledge):
+        value = as_setting(value)
     if isinstance(value, Mapping):
         return {str(k): _plain(f"{key}.{k}", each) for k, each in value.items()}
     if isinstance(value, list | tuple | range):

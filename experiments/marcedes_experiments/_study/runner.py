@@ -6,6 +6,7 @@ from contextlib import closing
 
 from marcedes._errors import quoted
 from marcedes._toolkit import facts_of
+from marcedes_experiments._datasets.dataset import same_time_part
 from marcedes_experiments._datasets.scenarios import Scenario
 from marcedes_experiments._datasets.sortability import order_notices
 from marcedes_experiments._study.dependencies import Freshness
@@ -24,7 +25,7 @@ from marcedes_experiments._text import to_csv
 
 def carry_out(study: Study, observer: Observer, retry_failed: bool, rerun: Sequence[str]) -> None:
     store = Store(study.execution.out)
-    study.runs_of(rerun)
+    study.runs_to_repeat(rerun)
     if not store.folder.exists():
         StudyFolder(study)  # a refusal should leave nothing behind, not even a lock
     with locked(store.folder):
@@ -41,7 +42,7 @@ def carry_out(study: Study, observer: Observer, retry_failed: bool, rerun: Seque
                     finished[run.key] = Finished(run.key, summary_of(record))
                     observer.finished(run, record, store.path(run.key))
         with undisturbed():
-            table = tabulate(study, finished, store)
+            table = tabulate(study, finished, store, observer)
         folder.write(config_text(study.documents), _versions(study, finished), to_csv(table))
         _warn_of_results(study, finished, store, observer)
 
@@ -52,7 +53,7 @@ def load_finished(
     """The stored records that still answer their runs."""
     store, timeout, freshness = Store(study.execution.out), study.execution.timeout, Freshness()
     finished, changes = {}, set()
-    forced = {run.key for run in study.runs_of(rerun)}
+    forced = {run.key for run in study.runs_to_repeat(rerun)}
     for run in {run.key: run for run in study.runs if run.key not in forced}.values():
         if (found := store.find(run)) is None:
             continue
@@ -73,6 +74,12 @@ def load_finished(
     if changes:
         observer.note(
             f"Runs are made again, since they used {quoted(sorted(changes))}, now changed."
+        )
+    reused = {run.method.name: None for run in study.runs if run.company and run.key in finished}
+    if reused:
+        observer.note(
+            "Stored runs of your own code are reused. If a file that it reads has changed, add "
+            f"'rerun=[{','.join(reused)}]', and declare the file in uses_files."
         )
     for path in sorted(store.damaged):
         observer.warn(f"{path} is cut off or damaged, so that run is made again.")
@@ -99,7 +106,7 @@ def _versions(study: Study, finished: Mapping[str, Finished]) -> str:
     base = study.base and read_versions(study.base.folder)
     if base and study.base and study.base.is_in(study.execution.out):
         base = base.get("base", base)  # a repeat would nest it ever deeper
-    return versions_text(declared, found, base)
+    return versions_text(declared, found, base, study.not_installed)
 
 
 def _warn_of_results(
@@ -121,5 +128,6 @@ def _warn_of_results(
         observer.warn(f"{count} estimates of {label} have a cycle; see the column cyclic.")
     for scenario, keys in drawn.values():
         records = filter(None, map(store.load, keys.values()))
-        for notice in order_notices(scenario, (graph_in(record, "truth") for record in records)):
+        truths = (same_time_part(graph_in(each, "truth"), each.get("lags", 0)) for each in records)
+        for notice in order_notices(scenario, truths):
             observer.warn(notice)

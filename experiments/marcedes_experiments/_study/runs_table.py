@@ -14,10 +14,12 @@ import pandas as pd
 
 from marcedes._errors import InputError, quoted
 from marcedes._toolkit import SCORE_NAMES
-from marcedes_experiments._study.design import shown_facts
-from marcedes_experiments._study.plugins import resolve_method
+from marcedes_experiments._study.older_formats import (
+    first_columns,
+    upgrade_rows,
+    without_stray_returns,
+)
 from marcedes_experiments._study.provenance import read_configs
-from marcedes_experiments._study.sources import is_built_in
 from marcedes_experiments._text import from_spreadsheet
 
 RUNS_FORMAT = 2
@@ -56,9 +58,7 @@ def read_runs(folder: Path) -> pd.DataFrame:
     """
     path = folder / "runs.csv"
     runs = _read_cells(path)
-    names = runs["method"].map(lambda label: label.partition("[")[0])
-    defaults = {"scenario": runs["graph"] + ", " + runs["noise"], "seed": "0", "name": names}
-    defaults = dict.fromkeys((*METRICS, *_TRAILING), "") | defaults
+    defaults = dict.fromkeys((*METRICS, *_TRAILING), "") | first_columns(runs)
     after = list(runs.columns)[list(runs.columns).index("status") :]
     measured = after[: after.index("message")] if "message" in after else []
     own = [column for column in measured if column not in FIXED_COLUMNS]
@@ -72,8 +72,6 @@ def read_runs(folder: Path) -> pd.DataFrame:
                 message = f"{path} has a non-number in column {column!r}. {_CURE}"
                 raise InputError(message) from error
             own.remove(column)  # a note that someone added by hand
-    # Earlier releases kept only the share.
-    runs["sid"] = runs["sid"].fillna((runs["parent_aid"] * runs["p"] * (runs["p"] - 1)).round())
     repeated = runs.duplicated(PLACE)
     if repeated.any():
         raise InputError(f"{path} repeats a run at line {repeated.argmax() + 2}. Remove one.")
@@ -81,8 +79,7 @@ def read_runs(folder: Path) -> pd.DataFrame:
     runs = ordered.join(runs[[column for column in runs if column not in ordered]])
     config = next(iter(read_configs(folder)), {})
     runs.attrs["metrics"] = _directions(config.get("metric"))
-    if (runs["format"] != str(RUNS_FORMAT)).all():
-        _add_facts(runs, config.get("method"))
+    upgrade_rows(runs, config.get("method"))
     return runs
 
 
@@ -91,10 +88,7 @@ def _read_cells(path: Path) -> pd.DataFrame:
         raise InputError(
             f"There is no runs.csv in {path.parent}. Name the folder that a study wrote."
         )
-    # Format 1 left a method's carriage returns unquoted.
-    text = path.read_bytes().decode("utf-8-sig", "backslashreplace")
-    if "\n" in text:
-        text = text.replace("\r\n", "\n").replace("\r", " ")
+    text = without_stray_returns(path.read_bytes().decode("utf-8-sig", "backslashreplace"))
     try:
         runs = pd.read_csv(io.StringIO(text), dtype=str, keep_default_na=False).fillna("")
     except ValueError as error:
@@ -125,15 +119,6 @@ def _typed(cells: pd.Series, is_metric: bool) -> pd.Series:
             return cells.replace("", "nan").astype(float)
         cells = cells.where(cells != "")
     return cells.map({text: from_spreadsheet(text) for text in cells.dropna().unique()})
-
-
-def _add_facts(runs: pd.DataFrame, nodes: Any) -> None:
-    """Format 1 lacks them. Only our own code is loaded to find them."""
-    for name, node in nodes.items() if isinstance(nodes, dict) else ():
-        if isinstance(node, dict) and is_built_in(str(node.get("_target_"))):
-            with suppress(InputError):
-                facts = shown_facts(name, resolve_method(name, nodes, check=False))
-                runs.loc[runs["name"] == name, list(facts)] = list(facts.values())
 
 
 def _directions(metrics: Any) -> dict[str, int]:

@@ -44,6 +44,9 @@ def simulate(
     Returns
     -------
     data : DataFrame
+        With ``conditions``, its last column is each row's ``condition``, and ``attrs["targets"]``
+        holds the true targets. With ``lags``, it is the series, and the truth has the lagged
+        columns too.
     truth : Graph
         It has weights where each edge has one slope, and a two-headed edge for each pair that
         shares a hidden cause. It is None only if ``data`` names a source with no true graph.
@@ -66,7 +69,10 @@ def simulate(
     for notice in chosen.notices:
         warnings.warn(notice, stacklevel=2)
     dataset = chosen.draw(int(seed), int(replicate))
-    return dataset.to_frame(), dataset.truth
+    frame = dataset.to_frame()
+    if dataset.targets:
+        frame.attrs["targets"] = {label: list(names) for label, names in dataset.targets.items()}
+    return frame, dataset.truth
 
 
 def _named_scenario(name: str) -> dict[str, Any]:

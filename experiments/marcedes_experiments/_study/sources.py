@@ -16,13 +16,13 @@ from typing import Any
 import marcedes
 import marcedes_baselines
 
-PACKAGES = (marcedes, marcedes_baselines)  # whatever they define is built in
+PACKAGES = (marcedes, marcedes_baselines)  # which export the built-in methods
 _STANDARD_LIBRARY = sysconfig.get_path("stdlib")
 
 
 def is_built_in(name: str) -> bool:
     """Whether a target or a module is ours."""
-    return any(name.partition(".")[0] == package.__name__ for package in PACKAGES)
+    return name.partition(".")[0] in ("marcedes", "marcedes_baselines", "marcedes_experiments")
 
 
 def import_target(target: str) -> tuple[ModuleType, Any]:

@@ -10,7 +10,12 @@ from typing import Any
 from marcedes._errors import InputError
 from marcedes_experiments._files import write_atomically
 from marcedes_experiments._study.design import Run
-from marcedes_experiments._study.records import Record, from_format_1
+from marcedes_experiments._study.older_formats import (
+    has_same_types,
+    key_in_format_1,
+    upgraded_record,
+)
+from marcedes_experiments._study.records import Record
 
 FORMAT = 2
 
@@ -27,12 +32,10 @@ class Store:
 
     def find(self, run: Run) -> tuple[str, Record] | None:
         """The run's record, and the key that it is under."""
-        for key in dict.fromkeys([run.key, run.key_in_format_1]):
+        for key in dict.fromkeys([run.key, key_in_format_1(run, run.method.identity)]):
             if (stored := self.read(key)) is None:
                 continue
-            # In format 1 the settings 1 and 1.0 shared a key, but the file tells which it was.
-            is_old = stored["format"] == 1
-            if _has_same_types(stored, run) if is_old else key == run.key:
+            if has_same_types(stored, run) if stored["format"] == 1 else key == run.key:
                 return key, _record_in(stored)
         return None
 
@@ -84,13 +87,7 @@ class Store:
 
 
 def _record_in(stored: dict[str, Any]) -> Record:
-    return from_format_1(stored["record"]) if stored["format"] == 1 else stored["record"]
-
-
-def _has_same_types(stored: dict[str, Any], run: Run) -> bool:
-    plugin = run.method.plugin
-    then, now = stored["run"]["method"]["settings"], plugin.identity()["settings"]
-    return plugin.built_in or json.dumps(then) == json.dumps({key: now.get(key) for key in then})
+    return upgraded_record(stored["record"]) if stored["format"] == 1 else stored["record"]
 
 
 def _checksum(key: str, record: Record) -> int:

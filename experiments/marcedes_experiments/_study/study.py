@@ -1,25 +1,32 @@
 """A study as the engine sees it: its configs, checked once and turned into typed parts."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
 from typing import Any, Self
 
 from marcedes._errors import InputError, quoted, suggestion
-from marcedes_experiments._study.base import Base
+from marcedes_experiments._datasets.scenarios import Scenario
+from marcedes_experiments._study.base import Base, base_folder
 from marcedes_experiments._study.config import Sweep
 from marcedes_experiments._study.design import Draw, Run
 from marcedes_experiments._study.execution import Execution
+from marcedes_experiments._study.identify import identify
+from marcedes_experiments._study.older_formats import under_former_recipes
 from marcedes_experiments._study.own_metrics import OwnMetric
-from marcedes_experiments._study.planning import as_list, method_names, plan
-from marcedes_experiments._study.plugins import absent_libraries, with_defaults
+from marcedes_experiments._study.planning import method_names, plan
+from marcedes_experiments._study.plugins import absent_libraries, as_list, with_defaults
+from marcedes_experiments._study.runs_table import read_runs
 from marcedes_experiments._study.sources import undisturbed
+from marcedes_experiments._study.store import Store
 
 _SHARED_KEYS = (
-    *("out", "jobs", "timeout", "executor", "dask"),
+    *("out", "jobs", "timeout", "executor", "dask", "rerun"),
     *("reference", "headline", "base", "metric"),
 )
-# These say where a study ran, not what it is, and may name a private path or host.
-_LOCAL_KEYS = ("out", "dask")
+# These say how a study ran, not what it is, and may name a private path or host.
+_LOCAL_KEYS = ("out", "dask", "rerun")
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,8 @@ class Study:
     documents: list[dict[str, Any]]
     """What config.yaml says, one for each variant."""
     warnings: list[str]
+    not_installed: list[str]
+    rerun: list[str]
 
     @classmethod
     def from_sweep(cls, sweep: Sweep) -> Self:
@@ -43,8 +52,10 @@ class Study:
         if not isinstance(config["metric"], Mapping):
             raise InputError("metric holds your own metrics: +metric.NAME._target_=module.name.")
         with undisturbed():
-            configs, warnings = _without_uninstalled(sweep)
+            configs, absent = _without_uninstalled(sweep)
             draws, runs = plan(configs, sweep.unswept)
+            is_held = partial(_is_held, runs=runs, base=config["base"], out=execution.out)
+            draws, runs = under_former_recipes(draws, runs, is_held)
             metrics = [OwnMetric.from_config(str(k), node) for k, node in config["metric"].items()]
             base = None if config["base"] is None else Base.open(str(config["base"]), draws, runs)
             documents = [_document(each, metrics, base) for each in configs]
@@ -53,29 +64,57 @@ class Study:
             for name in as_list(config[key]):
                 if str(name).partition("[")[0] not in known:
                     raise InputError(f"{key}={name} is not a method. {suggestion(name, known)}")
-        return cls(draws, runs, metrics, base, execution, documents, warnings)
+        warnings = _warnings(absent, runs if any(each["knowledge"] for each in configs) else [])
+        rerun = list(map(str, as_list(config["rerun"])))
+        return cls(draws, runs, metrics, base, execution, documents, warnings, [*absent], rerun)
 
-    def runs_of(self, methods: Sequence[str]) -> list[Run]:
-        """By a method's name, or one variant's label."""
+    def runs_to_repeat(self, methods: Sequence[str]) -> list[Run]:
+        """Of these and of the config's `rerun`: by a method's name, or one variant's label."""
+        methods = [*methods, *self.rerun]
         known = {name: None for run in self.runs for name in (run.method.name, run.method.label)}
         for name in set(methods) - known.keys():
             raise InputError(f"The study has no method {name!r}. {suggestion(name, known)}")
         return [run for run in self.runs if {run.method.name, run.method.label} & set(methods)]
 
 
-def _without_uninstalled(sweep: Sweep) -> tuple[list[dict[str, Any]], list[str]]:
+def _without_uninstalled(sweep: Sweep) -> tuple[list[dict[str, Any]], dict[str, list[str]]]:
     """A study's file runs without the optional peers. One that was asked for is refused later."""
     config = sweep.configs[0]
     names = [] if sweep.names_methods else list(map(str, method_names(config)))
     absent = {name: found for name in names if (found := absent_libraries(name, config["method"]))}
     if len(absent) in (0, len(names)):
-        return sweep.configs, []
+        return sweep.configs, {}
     configs = [
         each | {"methods": [name for name in method_names(each) if name not in absent]}
         for each in sweep.configs
     ]
-    libraries = " ".join(sorted({library for found in absent.values() for library in found}))
-    return configs, [f"The study leaves out {quoted(absent)}, until you: pip install {libraries}"]
+    return configs, absent
+
+
+def _is_held(scenario: Scenario, runs: list[Run], base: Any, out: Path) -> bool:
+    """Whether the base has rows on this data, or, with no base, the store has runs."""
+    if base is not None:
+        folder = base_folder(str(base))
+        found = identify(read_runs(folder), folder, [scenario])
+        return any(draw and draw.scenario is scenario for draw in found)
+    own = (run for run in runs if run.scenario.source is scenario.source)
+    return any(
+        Store(out).find(replace(run, scenario=scenario))
+        for run in own
+        if run.scenario.n == scenario.n
+    )
+
+
+def _warnings(absent: Mapping[str, list[str]], informed: list[Run]) -> list[str]:
+    warnings = []
+    if libraries := " ".join(sorted({name for found in absent.values() for name in found})):
+        warnings.append(
+            f"The study leaves out {quoted(absent)}, until you: pip install {libraries}"
+        )
+    plugins = {run.method.name: run.method.plugin for run in informed}
+    if unable := [name for name, plugin in plugins.items() if "knowledge" not in plugin.defaults]:
+        warnings.append(f"No knowledge can be given to {quoted(unable)}, so those runs lack it.")
+    return warnings
 
 
 def _document(config: Mapping[str, Any], metrics: list[OwnMetric], base: Base | None) -> Any:

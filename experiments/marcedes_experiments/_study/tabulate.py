@@ -7,8 +7,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from marcedes_experiments._datasets.seeds import canonical
-from marcedes_experiments._study.base import Base, fill_in_rates
+from marcedes_experiments._study.base import Base
 from marcedes_experiments._study.design import Draw, Run
+from marcedes_experiments._study.observer import Observer
+from marcedes_experiments._study.older_formats import fill_in_rates
+from marcedes_experiments._study.own_metrics import add_own_metrics, as_number
 from marcedes_experiments._study.planning import varying
 from marcedes_experiments._study.records import Record, one_line, summary_of
 from marcedes_experiments._study.runs_table import (
@@ -26,7 +29,9 @@ class Finished(NamedTuple):
     record: Record  # its summary
 
 
-def tabulate(study: Study, finished: Mapping[str, Finished], store: Store) -> pd.DataFrame:
+def tabulate(
+    study: Study, finished: Mapping[str, Finished], store: Store, observer: Observer
+) -> pd.DataFrame:
     """One row a run, in the design's order, whatever order they ended in."""
     scenarios = {id(draw.scenario): draw.scenario for draw in study.draws}.values()
     varied = varying(scenario.settings for scenario in scenarios)
@@ -40,8 +45,8 @@ def tabulate(study: Study, finished: Mapping[str, Finished], store: Store) -> pd
         settings = list(dict.fromkeys([*settings, *own]))
     for row, draw in zip(rows, draws, strict=True):
         row |= _place(draw, varied)
-        if study.metrics and (record := store.load(row["key"])):
-            row |= {metric.name: metric.of(record, draw, row["method"]) for metric in study.metrics}
+    for warning in add_own_metrics(study.metrics, rows, draws, store):
+        observer.warn(warning)
     table = pd.DataFrame(rows)
     measured = [column for column in table if column not in (*FIXED_COLUMNS, *settings)]
     measured = list(dict.fromkeys([*(metric.name for metric in study.metrics), *measured]))
@@ -111,8 +116,10 @@ def _outcome(record: Record) -> dict[str, Any]:
         "seconds": round(record["seconds"], 6) if "seconds" in record else None,
         **record.get("scores", {}),
         **record.get("sortability", {}),
-        **{f"diagnostics.{k}": float(v) for k, v in diagnostics if isinstance(v, Real)},
-        "message": one_line(record.get("message", "The estimate has a cycle." * is_cyclic)),
+        **{f"diagnostics.{k}": as_number(v) for k, v in diagnostics if isinstance(v, Real)},
+        "message": one_line(
+            f"{'The estimate has a cycle.' * is_cyclic} {record.get('message', '')}"
+        ),
         "cyclic": is_cyclic,
         "machine": record.get("machine", ""),
     }

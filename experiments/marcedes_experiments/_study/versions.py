@@ -2,8 +2,7 @@
 
 import inspect
 import os
-import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,6 @@ from marcedes_experiments._study.dependencies import file_hash
 from marcedes_experiments._study.sources import is_built_in, methods_named, short_hash, words_in
 
 _LARGEST_SHIPPED = 10_000_000  # bytes
-_TYPES = re.compile(r"\+types-[0-9a-f]{16}")
 
 
 def own_version(
@@ -38,16 +36,13 @@ def own_version(
     return f"{declared}source-{source}{''.join(revised)}{types}"
 
 
-def without_types(text: str) -> str:
-    """A version as it was while the settings 1 and 1.0 shared a key."""
-    return _TYPES.sub("", text)
-
-
-def read_declared_files(key: str, code: Any, names: Any) -> tuple[str, dict[Path, bytes]]:
+def read_declared_files(
+    key: str, code: Any, names: Any, more: Sequence[str]
+) -> tuple[str, dict[Path, bytes]]:
     """A hash of the files and folders in `uses_files`, and the contents of the small ones."""
     beside = Path(getattr(inspect.getmodule(code), "__file__", None) or ".").parent
     paths = []
-    for name in [names] if isinstance(names, str | os.PathLike) else names:
+    for name in (*([names] if isinstance(names, str | os.PathLike) else names), *more):
         found = next(filter(Path.exists, [beside / name, Path(name)]), None)
         if found is None:
             raise InputError(f"{key} uses the file {name}, which is not there. Check uses_files.")

@@ -10,12 +10,15 @@ import numpy as np
 from marcedes import Graph
 from marcedes._errors import InputError
 from marcedes._toolkit import Data, check_no_linear_relation, standardise, topological_order
+from marcedes_baselines._protocol import lagged_names
 from marcedes_experiments._datasets.dataset import DataSet, Unrepresentable
 from marcedes_experiments._datasets.simulation import measurement, structure
+from marcedes_experiments._datasets.simulation.interventions import Experiment, draw_experiment
 from marcedes_experiments._datasets.simulation.mechanisms import uneven_spread, unit
 from marcedes_experiments._datasets.simulation.model import Model
 from marcedes_experiments._datasets.simulation.networks import NETWORKS, Network
 from marcedes_experiments._datasets.simulation.noises import FAMILIES, Family, deal_mixed
+from marcedes_experiments._datasets.simulation.series import BURN_IN, solve_series
 from marcedes_experiments._datasets.simulation.streams import Streams
 
 _BINARY_NOISE = Family(lambda rng, n: 0.6 * rng.logistic(size=n))
@@ -25,6 +28,7 @@ _FAINT, _LOST = 1e-5, 1e-14
 
 
 def draw_data(model: Model, n: int, p: int, streams: Streams) -> DataSet:
+    wanted, n = n, n + BURN_IN * bool(model.lags)
     network, given_pairs = structure.draw_network(model, p, streams)
     edges = network.weights != 0
     families = _families(model, p, streams("families"))
@@ -44,25 +48,39 @@ def draw_data(model: Model, n: int, p: int, streams: Streams) -> DataSet:
         *structure.draw_hidden_pairs(model, edges, given_pairs, n, streams),
         *structure.draw_factors(model, n, p, streams),
     ]
+    experiment = draw_experiment(model, n, p, streams)
     with np.errstate(all="ignore"):
         network = network._replace(noise_sd=noise_sd)
-        weights = _solve(model, X, network, hidden, is_binary, streams)
+        if model.lags:
+            weights = _solve_in_time(model, X, network, hidden, streams)
+            X, edges = X[-wanted:], weights != 0
+        else:
+            weights = _solve(model, X, network, hidden, is_binary, experiment, streams)
         for j in np.flatnonzero(~is_binary):
             X[:, j] = _measured(model, X[:, j], int(j), streams)
     if not np.isfinite(X).all():
         raise Unrepresentable("A warped column overflows floating point. Lower warped.")
     if model.standardise:
         X, scale = standardise(X)
-        weights = weights * scale[:, None] / np.where(scale > 0, scale, 1)
-    pairs = np.zeros((p, p), dtype=bool)
+        weights = weights * np.tile(scale, model.lags + 1)[:, None] / np.where(scale > 0, scale, 1)
+    pairs = np.zeros(edges.shape, dtype=bool)
     for cause in hidden:
         if cause.is_pair:
             pairs[tuple(cause.children)] = True
     labels = streams("labels").permutation(p)
-    shuffled = np.ix_(labels, labels)
-    slopes = weights[shuffled] if model.has_slopes else None
-    truth = Graph(edges[shuffled], bidirected=pairs[shuffled], weights=slopes)
-    return DataSet(Data.from_table(X[:, labels]), truth)
+    data = experiment.attached_to(Data.from_table(X[:, labels]), labels)
+    rows = np.concatenate([labels + p * lag for lag in range(model.lags + 1)])
+
+    def shuffled(matrix: np.ndarray) -> np.ndarray:  # nothing points into the past
+        return np.pad(matrix[np.ix_(rows, labels)], [(0, 0), (0, len(rows) - p)])
+
+    truth = Graph(
+        shuffled(edges),
+        names=lagged_names(data.names, model.lags),
+        bidirected=shuffled(pairs),
+        weights=shuffled(weights) if model.has_slopes else None,
+    )
+    return DataSet(data, truth, lags=model.lags)
 
 
 def _families(model: Model, count: int, rng: np.random.Generator) -> list[Family]:
@@ -84,6 +102,7 @@ def _solve(
     network: Network,
     hidden: list[structure.HiddenCause],
     is_binary: np.ndarray,
+    experiment: Experiment,
     streams: Streams,
 ) -> np.ndarray:
     """Turn the noises in X into the variables, causes first. Return the weights in their units."""
@@ -98,6 +117,7 @@ def _solve(
         column, parents = X[:, child].copy(), X[:, causes]
         if model.spread and len(causes):
             column *= uneven_spread(parents, model.spread, stream("spread"))
+        noise, own = column * network.noise_sd[child], X[:, child] * network.noise_sd[child]
         for values, weight in inflows[child]:
             column += values * weight
         column = column * network.noise_sd[child] + network.intercepts[child]
@@ -105,6 +125,7 @@ def _solve(
         if len(causes):
             for term in _terms(model, parents, weights[causes, child], stream("mechanism")):
                 column += term
+        column = experiment.applied(child, column, noise, own)
         if not np.isfinite(column).all():
             raise _swamped()
         if noise_size:
@@ -116,6 +137,23 @@ def _solve(
             column = unit(column)
         X[:, child] = column
     if faintest < _FAINT:
+        _require_noise(X, faintest)
+    return weights
+
+
+def _solve_in_time(
+    model: Model,
+    X: np.ndarray,
+    network: Network,
+    hidden: list[structure.HiddenCause],
+    streams: Streams,
+) -> np.ndarray:
+    for cause in hidden:
+        X[:, cause.children] += cause.values[:, None] * cause.weights
+    X[:] = X * network.noise_sd + network.intercepts
+    noise_sizes = np.ptp(X, axis=0)
+    weights = solve_series(model, X, network.weights, streams)
+    if (faintest := (noise_sizes / np.abs(X).max(axis=0)).min()) < _FAINT:
         _require_noise(X, faintest)
     return weights
 

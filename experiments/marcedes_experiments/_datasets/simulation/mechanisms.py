@@ -33,13 +33,17 @@ def curved(
     terms = linear(parents, weights, rng)
     for j, weight in enumerate(weights):
         # Drawn for straight edges too, so that paired scenarios keep their curves at any share.
-        heights, frequencies = rng.standard_normal((2, _COSINES))
-        phases = rng.uniform(0, 2 * np.pi, _COSINES)
+        heights, frequencies, phases = draw_cosines(rng)
         if rng.random() < share:
             x = unit(parents[:, j]) / length_scale
             waves = zip(heights, frequencies, phases, strict=True)
             terms[j] = weight * unit(np.asarray(sum(h * np.cos(f * x + s) for h, f, s in waves)))
     return terms
+
+
+def draw_cosines(rng: np.random.Generator) -> np.ndarray:
+    """The heights, frequencies and phases of one draw from a Gaussian process."""
+    return np.vstack([rng.standard_normal((2, _COSINES)), rng.uniform(0, 2 * np.pi, _COSINES)])
 
 
 def network(

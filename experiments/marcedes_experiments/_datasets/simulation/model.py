@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from marcedes._errors import InputError
+from marcedes._errors import InputError, suggestion
 from marcedes._toolkit import check_flag, check_number
 from marcedes_experiments._datasets.simulation.networks import NETWORKS
 from marcedes_experiments._datasets.simulation.parts import PART_KEYS, Part, build_part
@@ -20,7 +20,13 @@ _LIMITS = {
     "blurred": (0, 1e6),
     "warped": (0, 5),
     "rounded": (0, 1_000),
+    "conditions": (0, 10_000),
+    "targets": (0, 5_000),
+    "intervention_size": (-1e6, 1e6),
+    "lags": (0, 100),
+    "lagged_edges": (0, 5_000),
 }
+INTERVENTIONS = ("hard", "shift", "spread")
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,12 @@ class Model:
     blurred: float = 0
     warped: float = 0
     rounded: int = 0
+    conditions: int = 0  # besides the observational one
+    targets: int = 1
+    intervention: str = "hard"
+    intervention_size: float = 2
+    lags: int = 0
+    lagged_edges: float = 1
 
     @property
     def parts(self) -> tuple[Part, ...]:
@@ -83,17 +95,37 @@ def build_model(config: Mapping[str, Any], resolve: Resolver | None = None) -> M
             check_flag(key, value)
         elif key in _LIMITS:
             check_number(key, value, *_LIMITS[key], whole=field.type is int)
+        elif key == "intervention":
+            if value not in INTERVENTIONS:
+                raise InputError(f"Unknown {key} {value!r}. {suggestion(value, INTERVENTIONS)}")
         else:
             value = _range(key, value)
         values[key] = value
     model = Model(*parts, **values)  # type: ignore[arg-type]
     if model.rounded == 1:
         raise InputError("rounded is the number of points on the scale. Give 2 or more, or 0.")
+    if model.intervention == "spread" and model.intervention_size <= 0:
+        raise InputError(
+            "intervention=spread multiplies the noise. Give intervention_size above 0."
+        )
+    if model.lags:
+        _check_series(model)
     if model.graph.name in NETWORKS and model.weight_range != Model.weight_range:
         raise InputError(
             f"weight_range does not apply to {model.graph.name}, which has its own. Remove it."
         )
     return model
+
+
+def _check_series(model: Model) -> None:
+    """The others need a whole column before its first value, or break stationarity."""
+    barred = [key for key in ("iscm", "spread", "binary", "conditions") if getattr(model, key)]
+    if model.mechanism.name not in ("linear", "curved"):
+        barred.append(f"mechanism={model.mechanism.name}")
+    if barred:
+        raise InputError(
+            f"lags does not combine with {', '.join(barred)}. Drop one, or write a generator."
+        )
 
 
 def _range(key: str, ends: Any) -> tuple[float, float]:

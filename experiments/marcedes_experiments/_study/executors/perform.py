@@ -4,7 +4,7 @@ import os
 import random
 import traceback
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from typing import Any
 
@@ -15,9 +15,17 @@ from marcedes_baselines._protocol import NotApplicable, fit_graph
 from marcedes_experiments._datasets.dataset import DataSet
 from marcedes_experiments._study.design import Run
 from marcedes_experiments._study.executors.clock import Clock
+from marcedes_experiments._study.executors.extras import extras_of, forget_extras
 from marcedes_experiments._study.executors.tracing import Tracer
+from marcedes_experiments._study.knowledge import with_knowledge
 from marcedes_experiments._study.plugins import Plugin
-from marcedes_experiments._study.records import Record, describe_data, describe_estimate, one_line
+from marcedes_experiments._study.records import (
+    Record,
+    describe_data,
+    one_line,
+    scores_of,
+    stored_graph,
+)
 from marcedes_experiments._study.sources import undisturbed
 
 
@@ -65,6 +73,7 @@ class Performer:
                 stack.enter_context(self._users_code(b" ".join(each.pickled for each in code)))
                 for each in code:
                     each.load()  # the timeout is not for imports
+                    self._tracer.meet_settings(each.resolved)
                 stack.enter_context(self._clock.running())
             dataset = run.scenario.draw(run.seed, run.replicate)
         record.update(describe_data(dataset))
@@ -75,26 +84,29 @@ class Performer:
         if not plugin.built_in:
             with self._users_code(plugin.pickled):
                 self._load_users_method(plugin)
+                self._tracer.meet_settings(plugin.resolved)
         if self._is_tracing:  # so that an edit also repeats a run that hangs or crashes
             self._tell(Record(used=self._tracer.dependencies()))
         with nullcontext() if plugin.built_in else self._users_code(b""):
             method = plugin.load() if plugin.built_in else self._load_users_method(plugin)
-            data, settings = dataset.given_to(facts_of(method, plugin.settings), plugin.settings)
+            settings = with_knowledge(plugin.settings, dataset, run.scenario)
+            data, settings, note = dataset.given_to(facts_of(method, plugin.settings), settings)
             # Code that draws from the global generators becomes repeatable too.
             random.seed(run.method_seed)
             np.random.seed(run.method_seed)
             try:
                 with self._clock.running():
-                    graph, model = fit_graph(method, settings, data, run.method_seed)
+                    graph, model = fit_graph(method, settings, data, run.method_seed, dataset.lags)
             finally:
                 record["seconds"] = self._clock.seconds
-            # A function has no model, and would show this run's diagnostics in the next.
-            diagnostics = getattr(method if model is None else model, "diagnostics_", None)
-            if isinstance(diagnostics, Mapping) and diagnostics:
-                record["diagnostics"] = _plain(diagnostics)
-                if model is None and isinstance(diagnostics, dict):
-                    diagnostics.clear()
-        record.update(describe_estimate(dataset.scored_part(graph), dataset))
+            holder = method if model is None else model
+            record.update(extras_of(holder, graph.names, len(dataset.names)))
+            if model is None:
+                forget_extras(method)
+        record["status"], record["estimate"] = "ok", stored_graph(dataset.scored_part(graph))
+        record.update(scores_of(record))
+        if note:
+            record["message"] = note
 
     @contextmanager
     def _users_code(self, pickled: bytes) -> Iterator[None]:
@@ -124,9 +136,8 @@ class Performer:
                 "Install the same versions on every machine."
             )
         with suppress(Exception), warnings.catch_warnings(action="ignore"):
-            fit_graph(
-                method, {}, Data.from_table(np.random.default_rng(0).laplace(size=(40, 2))), 0
-            )
+            tiny = Data.from_table(np.random.default_rng(0).laplace(size=(40, 2)))
+            fit_graph(method, {}, tiny, 0, lags=1)
         self._warm.add(name)
         self._clear_log()
 
@@ -139,16 +150,3 @@ class Performer:
         if error is not None:
             traceback.print_exception(error)
         os._exit(error is not None)
-
-
-def _plain(value: Any) -> Any:
-    """What JSON can hold of it."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {one_line(str(key)): _plain(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
-    if value is None or type(value) in (bool, int, float, str):
-        return value
-    return str(value)

@@ -5,15 +5,15 @@ import os
 import shlex
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from typing import Any
 
-from marcedes._toolkit import version_of
-from marcedes_experiments._study.dependencies import Dependencies, file_hash, package_version
+from marcedes._toolkit import package_version, version_of
+from marcedes_experiments._study.dependencies import Dependencies, file_hash
 from marcedes_experiments._study.executors.workspace import Workplace
 from marcedes_experiments._study.sources import PACKAGES, is_installed, methods_named, words_in
 
@@ -68,6 +68,13 @@ class Tracer:
             self._is_watching = False
             self._modules |= {name.partition(".")[0] for name in sys.modules.keys() - before}
             self._words |= words_in([code])
+
+    def meet_settings(self, settings: Mapping[str, Any]) -> None:
+        """A setting that names a file counts, whoever goes on to open it."""
+        for value in settings.values():
+            for word in value if isinstance(value, list) else [value]:
+                if isinstance(word, str) and os.path.isfile(word):
+                    self._meet(word, os.O_RDWR)
 
     def dependencies(self) -> Dependencies:
         while self._new:
