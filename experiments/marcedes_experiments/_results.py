@@ -19,7 +19,7 @@ from marcedes_experiments._report.published import find_study
 from marcedes_experiments._report.views import Views
 from marcedes_experiments._study.design import Draw
 from marcedes_experiments._study.identify import identify, stored_scenarios
-from marcedes_experiments._study.records import Record, checksum_of, graph_in
+from marcedes_experiments._study.records import Record, graph_in, is_same_data
 from marcedes_experiments._study.runs_table import PLACE, read_runs, setting_columns
 from marcedes_experiments._study.sources import undisturbed
 from marcedes_experiments._study.store import Store
@@ -90,7 +90,7 @@ class Results(Views):
         return RunResult(self, rows)
 
     def export(self, folder: str | os.PathLike[str] | None = None) -> Path:
-        """Write each data set as ID.csv and its true edges as ID_truth.csv.
+        """Write each data set as ID.csv, with its ID_truth.csv and any ID_targets.csv.
 
         ID is the ``data_id`` in the runs.csv that is written beside them.
 
@@ -196,7 +196,7 @@ def _redraw(draw: Draw, record: Record) -> DataSet:
         raise
     except Exception as error:
         raise InputError(f"{draw} cannot be drawn: {type(error).__name__}: {error}") from error
-    if draw.scenario.code and record.get("data_checksum") not in (None, checksum_of(dataset)):
+    if draw.scenario.code and not is_same_data(record, dataset):
         raise InputError(
             f"The generator no longer gives the data of {draw}. "
             "Draw from its rng alone, and repeat the study."
@@ -208,6 +208,8 @@ def _tables(dataset: DataSet) -> dict[str, pd.DataFrame]:
     tables = {"": dataset.to_frame()}
     if dataset.truth is not None:
         tables["_truth"] = dataset.truth.edges
+    if dataset.targets:
+        tables["_targets"] = dataset.targets_table()
     if dataset.forbidden is not None:
         pairs = np.array(dataset.data.names, dtype=object)[np.argwhere(dataset.forbidden)]
         tables["_forbidden"] = pd.DataFrame(pairs, columns=["cause", "effect"])
