@@ -10,7 +10,6 @@ import matplotlib.style
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from PIL import Image
 
 # Matplotlib's own font lacks East Asian and some other scripts; these fill in where installed.
 _FALLBACK_FONTS = (
@@ -55,15 +54,6 @@ def fix_layout(figure: Figure, dpi: float = 200) -> None:
 def render(figure: Figure, kind: str, dpi: float = 200) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, dpi=dpi, metadata=_NO_DATES[kind])
-    return buffer.getvalue()
-
-
-def small_png(figure: Figure, dpi: float = 200) -> bytes:
-    """Flat colours lose nothing to the eye in a palette, which takes a third of the bytes."""
-    raw, buffer = io.BytesIO(), io.BytesIO()
-    figure.savefig(raw, format="tiff", dpi=dpi)
-    image = Image.open(raw).convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE)
-    image.save(buffer, "png", dpi=(dpi, dpi))
     return buffer.getvalue()
 
 

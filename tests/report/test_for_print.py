@@ -34,7 +34,6 @@ def drawn(monkeypatch):
     """The report's figures, in order, left unrendered."""
     figures = []
     monkeypatch.setattr(report, "fix_layout", figures.append)
-    monkeypatch.setattr(report, "small_png", lambda *_: b"")
     monkeypatch.setattr(report, "render", lambda *_: b"")
     return figures
 

@@ -120,7 +120,7 @@ class Contents:
         design, metrics = self.selection.design, [k for k in HEADLINE[:4] if k in self.scores]
         groups = design.groups(self.main.cells, design.sweep(self.main.cells))
         fits = self.main.key == "mcc" and len(groups) * len(metrics) <= _MOST_PANELS + 4
-        shown: Sequence[str | None] = metrics if fits else [None]
+        shown: Sequence = metrics if fits and not self.selection.swept_settings() else [None]
         if named:
             yield Drawing("paper", "The study's headline methods", shown, None, named + new)
         if named and rest != new:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from marcedes_experiments._files import OwnFiles
 from marcedes_experiments._pages import render_page
-from marcedes_experiments._plotting import fix_layout, render, small_png
+from marcedes_experiments._plotting import fix_layout, render
 from marcedes_experiments._report.analysis.design import CELL
 from marcedes_experiments._report.analysis.labels import written
 from marcedes_experiments._report.analysis.metrics import HEADLINE
@@ -104,7 +104,7 @@ def _write_figures(
         valued = [key for key in metrics if Scores(selection, key).cells]
         figure = draw(selection, valued, None, (), kind, width)
         fix_layout(figure)
-        files[f"figures/{name}.png"] = image = small_png(figure)
+        files[f"figures/{name}.png"] = image = render(figure, "png")
         files[f"figures/{name}.pdf"] = render(figure, "pdf")
         yield name, written(caption), image
 
