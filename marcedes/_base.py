@@ -9,20 +9,17 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from marcedes._dag import edges_in_causal_order, topological_order
-from marcedes._fit import Fit
+from marcedes._fit import Fit, HasFit
 from marcedes._graph import Graph
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
-class GraphEstimator(BaseEstimator):
+class GraphEstimator(HasFit, BaseEstimator):
     """A scikit-learn estimator whose arrows make a weighted DAG."""
 
-    _fit: Fit | None = None
-
     def _set_fit(self, fit: Fit) -> None:
-        """For an estimator that learns more than a graph."""
         self._set_graph(fit.graph)
         self._fit = fit
 

@@ -30,6 +30,11 @@ class Design:
     group: np.ndarray | None = None  # such as the patient, or one series of several
     time: np.ndarray | None = None  # in steps: within a group, row t follows row t - 1
 
+    def cells(self, n: int) -> np.ndarray:
+        """For each of the n rows, a number that it shares with those of its group and condition."""
+        group = np.zeros(n, int) if self.group is None else self.group
+        return group if self.condition is None else group * len(self.labels) + self.condition
+
     def take_rows(self, rows: Any) -> Self:
         group, time = (None if part is None else part[rows] for part in (self.group, self.time))
         if self.condition is None:

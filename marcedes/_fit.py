@@ -1,7 +1,7 @@
 """All that a method learnt from a table, in the one form that checks and reports read."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -58,6 +58,23 @@ class Fit:
         unsettled = graph.undirected | graph.circles | graph.circles.T | (dag & graph.directed.T)
         return cls(graph=graph, refitted=refitted, probabilities=probabilities, unsettled=unsettled)
 
+    def renamed(self, graph: Graph) -> Self:
+        """`graph` is this fit's own, under the names that a method given an array did not see."""
+        changes, names = self.changes, dict(zip(self.graph.names, graph.names, strict=True))
+        if changes is not None:
+            changes = changes.assign(variable=changes["variable"].map(names))
+        return replace(self, graph=graph, changes=changes)
+
+    def changed(self, data: Data) -> np.ndarray:
+        """Conditions by variables: marks the known targets, and the mechanisms found to differ."""
+        marks = data.targeted
+        if self.changes is not None:
+            for label, name in zip(
+                self.changes["condition"], self.changes["variable"], strict=True
+            ):
+                marks[data.design.labels.index(label), data.names.index(name)] = True
+        return marks
+
     @property
     def dag(self) -> np.ndarray:
         """The arrows, with a direction for each undirected edge."""
@@ -76,3 +93,9 @@ class Fit:
     def is_straight(self) -> np.ndarray:
         """The edges that have one slope everywhere."""
         return self.dag if self.forms is None else self.dag & (self.forms == "linear")
+
+
+class HasFit:
+    """An estimator that learns more than a graph, and keeps it here."""
+
+    _fit: Fit | None = None

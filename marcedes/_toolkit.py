@@ -7,6 +7,7 @@ Importing it loads neither numba nor scikit-learn.
 from marcedes._dag import (
     causal_layers,
     edges_in_causal_order,
+    edges_on_cycles,
     extend_to_dag,
     is_acyclic,
     reachable,
@@ -15,7 +16,7 @@ from marcedes._dag import (
     total_effects,
 )
 from marcedes._data import Data, Design, as_frame
-from marcedes._fit import Fit
+from marcedes._fit import Fit, HasFit
 from marcedes._graph import changed
 from marcedes._knowledge import Constraints, resolve_knowledge
 from marcedes._method import (

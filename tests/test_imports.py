@@ -30,6 +30,7 @@ FLOORS = {
         ["_datasets"],
         ["_study"],
         ["_discover", "_report"],
+        ["_check"],
         ["_cli"],
     ],
 }

@@ -1,10 +1,13 @@
 """Progress on standard error: a bar on a terminal, and an occasional line in a log."""
 
+import logging
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 
+log = logging.getLogger("marcedes")  # at INFO, what is known before a long wait
 COMPILING_NOTE = "note: Compiling, which may take a minute. Later runs skip this."
 _SECONDS_BETWEEN_LINES = 15
 
@@ -26,6 +29,44 @@ def announcing_compilation() -> Iterator[None]:
             pass
 
     with event.install_listener("numba:compile", Announcer()):
+        yield
+
+
+@contextmanager
+def speaking() -> Iterator[Callable[[str], None]]:
+    """Print the log as it comes. Yields a function that prints a line unless that was done."""
+    from marcedes_experiments._text import say
+
+    say_once = cache(say)
+
+    class Speaker(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            say_once(record.getMessage())
+
+    speaker, level = Speaker(), log.level
+    log.addHandler(speaker)
+    log.setLevel(logging.INFO)
+    log.propagate = False  # a method's library may have given the root logger a handler
+    try:
+        yield say_once
+    finally:
+        log.removeHandler(speaker)
+        log.setLevel(level)
+        log.propagate = True
+
+
+@contextmanager
+def working(what: str) -> Iterator[None]:
+    """On a terminal, show the step under way and how long it has taken."""
+    if not (log.isEnabledFor(logging.INFO) and sys.stderr.isatty()):
+        yield
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
+    with Progress(*columns, console=Console(file=sys.stderr), transient=True) as bar:
+        bar.add_task(what, total=None)
         yield
 
 

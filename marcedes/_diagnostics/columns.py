@@ -1,25 +1,34 @@
-"""What can be seen in single columns: few values, wild values and skew."""
+"""What can be seen in single columns: few values, wild values, limits and skew."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.stats import skew
 
+from marcedes._columns import (
+    FEW_VALUES,
+    HEAP,
+    few_values,
+    is_heaped,
+    limits,
+    observed,
+    tail_gap_chances,
+)
 from marcedes._data import Data
+from marcedes._diagnostics.case import Case
 from marcedes._diagnostics.findings import Symptom
 from marcedes._errors import quoted
 
 _FEW_ROWS = 30
-_HEAP = 0.1  # the share of rows on one value that no continuous law explains
-_FEW_VALUES = 15
 _FALSE_ALARMS = 0.005  # for all the columns of a table together
-_TAIL, _MOST_WILD = 30, 3
+_MOST_WILD = 3
 _MISSING_CODE = re.compile(r"-9{2,}(\.9+)?|9{3,}(\.9+)?")
 _SURVEY_CODES = (7, 8, 9, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999)
 
 
-def check_size(rows: int, names: list[str]) -> Iterator[Symptom]:
+def check_size(case: Case) -> Iterator[Symptom]:
+    rows, names = len(case.data.values), case.names
     if rows < _FEW_ROWS or rows <= len(names):
         yield Symptom(
             "sample_size",
@@ -29,9 +38,12 @@ def check_size(rows: int, names: list[str]) -> Iterator[Symptom]:
         )
 
 
-def check_continuous(data: Data) -> Iterator[Symptom]:
+def check_continuous(case: Case) -> Iterator[Symptom]:
     """For a method that presumes continuous variables."""
-    counts = {name: count for name, column, _ in _observed(data) if (count := few_values(column))}
+    if case.takes_categories:
+        return
+    data, cut = case.table, case.named_by("limit")
+    counts = {name: count for name, column, _ in observed(data) if (count := few_values(column))}
     if counts:
         yield Symptom(
             "few_values",
@@ -39,7 +51,7 @@ def check_continuous(data: Data) -> Iterator[Symptom]:
             f"Only a few distinct values (at most {max(counts.values())}) in {quoted(counts)}. "
             "The model assumes continuous variables, so their arrows may point either way.",
         )
-    heaped = [name for name, c, _ in _observed(data) if name not in counts and is_heaped(c)]
+    heaped = [name for name, c, _ in observed(data) if name not in {*counts, *cut} and is_heaped(c)]
     if heaped:
         yield Symptom(
             "tied_values",
@@ -49,9 +61,9 @@ def check_continuous(data: Data) -> Iterator[Symptom]:
         )
 
 
-def check_outliers(data: Data, place: Callable[[int], str], skip: set[str]) -> Iterator[Symptom]:
-    """`place` names a row."""
-    for name, column, rows in _observed(data):
+def check_outliers(case: Case) -> Iterator[Symptom]:
+    data, place, skip = case.table, case.sample.place, case.named_by("gap_code")
+    for name, column, rows in observed(data):
         if name in skip or few_values(column):
             continue
         if len(wild := wild_rows(column, len(data.names))):
@@ -66,9 +78,29 @@ def check_outliers(data: Data, place: Callable[[int], str], skip: set[str]) -> I
             )
 
 
-def check_gap_codes(data: Data) -> Iterator[Symptom]:
+def check_limits(case: Case) -> Iterator[Symptom]:
+    """A variable that is cut off no longer stands between its causes and its effects."""
+    skip = case.named_by("gap_code", "outlier")
+    for name, column, _ in observed(case.table):
+        if name not in skip and (found := limits(column)):
+            heaps = [
+                f"a {word} of {value:.12g} ({(column == value).mean():.0%} of the rows)"
+                for word, value in found.items()
+            ]
+            fault = (
+                f"Column {name!r} has {' and '.join(heaps)}, as a detection limit or censoring "
+                "gives. No method here models that, so the edges around it may be false."
+            )
+            yield Symptom("limit", (name,), fault, name, "around")
+
+
+def check_gap_codes(case: Case) -> Iterator[Symptom]:
+    return gap_codes(case.table)
+
+
+def gap_codes(data: Data) -> Iterator[Symptom]:
     """Values that are not extreme, yet stand for no answer by a common custom."""
-    zeros = [name for name, column, _ in _observed(data) if _has_stray_zeros(column)]
+    zeros = [name for name, column, _ in observed(data) if _has_stray_zeros(column)]
     if zeros:
         heaps = [name for name in heaped_on_zero(data) if name not in zeros]
         yield Symptom(
@@ -80,7 +112,7 @@ def check_gap_codes(data: Data) -> Iterator[Symptom]:
             ",".join([*zeros, *heaps]) + "=0",
         )
     by_code: dict[str, list[str]] = {}
-    for name, column, _ in _observed(data):
+    for name, column, _ in observed(data):
         for code in _survey_codes(column):
             by_code.setdefault(f"{code:g}", []).append(name)
     for text, names in by_code.items():
@@ -91,15 +123,15 @@ def check_gap_codes(data: Data) -> Iterator[Symptom]:
 def heaped_on_zero(data: Data) -> list[str]:
     return [
         name
-        for name, column, _ in _observed(data)
-        if not few_values(column) and is_heaped(column) and (column == 0).mean() > _HEAP
+        for name, column, _ in observed(data)
+        if not few_values(column) and is_heaped(column) and (column == 0).mean() > HEAP
     ]
 
 
 def _has_stray_zeros(column: np.ndarray) -> bool:
     """As among blood pressures. A heap of zeros is not enough, since costs have those."""
     rest = column[column != 0]
-    if not 0 < len(column) - len(rest) <= _HEAP * len(column) or few_values(rest):
+    if not 0 < len(column) - len(rest) <= HEAP * len(column) or few_values(rest):
         return False
     return bool(rest.min() > max(0.75 * _spread(rest), 3 * np.diff(np.unique(rest)).min()))
 
@@ -113,7 +145,7 @@ def _survey_codes(column: np.ndarray) -> np.ndarray:
     top = answers[-1]
     if top + 1 < len(values) and values[top + 1] < 10:  # a scale may end in 7, 8, 9 themselves
         top += (np.diff(values[top:]) == 1).cumprod().sum()
-    codes, is_scale = values[top + 1 :], top < _FEW_VALUES
+    codes, is_scale = values[top + 1 :], top < FEW_VALUES
     if not len(codes) or counts[top + 1 :].sum() > len(column) / 4:
         return values[:0]
     is_apart = codes[0] > (1.5 if is_scale else 2) * values[top]
@@ -125,9 +157,11 @@ def _spread(values: np.ndarray) -> float:
     return float(np.subtract(*np.percentile(values, [75, 25])))
 
 
-def check_skew(data: Data, suspects: set[str], is_flexible: bool) -> Iterator[Symptom]:
+def check_skew(case: Case) -> Iterator[Symptom]:
     """Skewed noise is welcome, so a few skewed columns count only where the model also misfits."""
-    skewed = [name for name, column, _ in _observed(data) if suits_a_logarithm(column)]
+    data, is_flexible = case.data, not case.is_linear.all()
+    suspects = case.named_by("residual_on_cause", "dependent_residuals", "faint_departure")
+    skewed = [name for name, column, _ in observed(data) if suits_a_logarithm(column)]
     is_the_rule = 2 * len(skewed) >= len(data.names) and not is_flexible
     if is_the_rule or suspects.intersection(skewed):
         yield Symptom(
@@ -136,51 +170,21 @@ def check_skew(data: Data, suspects: set[str], is_flexible: bool) -> Iterator[Sy
             f"Positive and very skewed: {quoted(skewed)}. Such variables often act by "
             "multiplication.",
             ",".join(skewed),
+            "touching" if is_the_rule else (),
         )
 
 
-def discrete_columns(data: Data) -> list[str]:
-    """The numeric columns that no continuous law describes."""
-    return [name for name, column, _ in _observed(data) if few_values(column) or is_heaped(column)]
-
-
-def _observed(data: Data) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
-    """Each numeric column's name, its values without the gaps, and their rows."""
-    for j in np.flatnonzero(~data.has_levels):
-        rows = np.flatnonzero(~np.isnan(data.values[:, j]))
-        yield str(data.names[j]), data.values[rows, j], rows
-
-
-def is_heaped(column: np.ndarray) -> bool:
-    """One value is far commoner than rounding explains, as 0 is among costs."""
-    counts = np.sort(np.unique(column, return_counts=True)[1])[::-1]
-    usual = counts[min(2, len(counts) - 1)]  # a floor and a ceiling may both hold a heap
-    return bool(counts[0] > max(_HEAP * len(column), 5 * usual, 10))
-
-
-def few_values(column: np.ndarray) -> int:
-    """The number of distinct values if it is too small for a measurement, and else 0."""
-    count = len(np.unique(column))
-    return count if count <= max(2, min(_FEW_VALUES, len(column) // 3)) else 0
-
-
 def wild_rows(column: np.ndarray, columns: int) -> np.ndarray:
-    """Rows that lie far beyond what the column's own tail predicts, or hold a code like -9999.
-
-    In a power-law tail, k times the k-th gap between log distances is exponential with one
-    mean (Renyi), so heavy-tailed noise raises no alarm, and lighter tails still less.
-    """
+    """Rows that lie far beyond what the column's own tail predicts, or hold a code like -9999."""
     values = np.unique(column)
     if len(values) < 6:
         return np.array([], int)
     centre = np.median(values)
-    distances = np.sort(np.abs(values - centre))[::-1][: min(_TAIL, len(values) // 2 + 2)]
-    gaps = -np.diff(np.log(distances)) * np.arange(1, len(distances))
+    distances = np.sort(np.abs(values - centre))[::-1][: len(values) // 2 + 2]
     wild = np.zeros(len(column), dtype=bool)
-    for count in range(1, min(_MOST_WILD, len(gaps) - 3) + 1):
-        rest = gaps[count:]
-        chance = (1 + gaps[count - 1] / max(rest.sum(), 1e-12)) ** -len(rest)
-        if chance < _FALSE_ALARMS / columns / count**3 and gaps[count - 1] / count > np.log(3):
+    for count, chance in enumerate(tail_gap_chances(distances, _MOST_WILD), 1):
+        is_apart = distances[count - 1] > 3 * distances[count]
+        if is_apart and chance < _FALSE_ALARMS / columns / count**3:
             wild = np.abs(column - centre) >= distances[count - 1]
     for extreme, neighbour in (values[:2], values[:-3:-1]):
         is_apart = abs(extreme - neighbour) > 2 * _spread(values) or extreme < 0 <= neighbour

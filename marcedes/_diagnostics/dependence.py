@@ -6,8 +6,11 @@ whatever the variables' own distributions.
 """
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 from scipy.special import chdtrc
 from scipy.stats import rankdata
+
+from marcedes._dag import reachable
 
 _DEGREE = 4
 _SMOOTH_TERMS = np.add.outer(np.arange(_DEGREE), np.arange(_DEGREE)) <= 2
@@ -48,6 +51,33 @@ def independence_p_values(
         )
         result[start : start + _BLOCK] = np.minimum(1, 2 * np.minimum(smooth, rough))
     return result
+
+
+def residual_p_values(
+    values: np.ndarray,
+    residuals: np.ndarray,
+    dag: np.ndarray,
+    confounded: np.ndarray,
+    tolerance: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each edge and for each pair of noises, multiplied by the number of such tests.
+
+    `confounded` marks the pairs whose noises the model itself links.
+    """
+    noises, columns = rank_polynomials(residuals), rank_polynomials(values)
+    group = connected_components(confounded)[1]
+    linked = (group[:, None] == group) & ~np.eye(len(dag), dtype=bool)
+    tested = dag.copy()
+    if linked.any():  # a linked noise is also part of its variable's descendants
+        tested &= reachable(dag).T.astype(float) @ linked == 0
+    on_causes = np.full(dag.shape, np.inf)
+    for child in np.flatnonzero(tested.any(axis=0)):
+        causes = np.flatnonzero(tested[:, child])
+        p_values = independence_p_values(columns[causes], noises[[child]], tolerance)
+        on_causes[causes, child] = p_values[:, 0] * tested.sum()
+    pairs = np.triu(~linked, k=1)
+    between = independence_p_values(noises, noises, tolerance) * pairs.sum()
+    return on_causes, np.where(pairs, between, np.inf)
 
 
 def dependence_sizes(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -1,11 +1,13 @@
 """What a check finds. The checks name the fault, and their caller words the cure."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-_PAIRS_SHOWN = 6
+# The edges that a fault puts in doubt: those with both ends among its variables, those with
+# one, or these and also the edges that bypass such a variable. Or the pairs themselves.
+Reach = Literal["between", "touching", "around"] | tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,8 @@ class Symptom(NamedTuple):
     variables: tuple[str, ...]
     fault: str
     subject: str = ""  # the value or the column that a cure would name
+    reach: Reach = "touching"
+    independent: np.ndarray | None = None  # the rows that later tests may take as independent
 
 
 def names_at(marked: np.ndarray, names: list[str]) -> tuple[str, ...]:
@@ -31,6 +35,10 @@ def names_at(marked: np.ndarray, names: list[str]) -> tuple[str, ...]:
     return tuple(names[j] for j in np.unique(np.argwhere(marked)))
 
 
-def list_briefly(items: list[str]) -> str:
-    rest = len(items) - _PAIRS_SHOWN
-    return "; ".join(items[:_PAIRS_SHOWN]) + (f"; and {rest} more" if rest > 0 else "")
+def pairs_at(marked: np.ndarray) -> tuple[tuple[int, int], ...]:
+    return tuple((int(i), int(j)) for i, j in np.argwhere(marked))
+
+
+def list_briefly(items: list[str], most: int = 6) -> str:
+    rest = len(items) - most
+    return "; ".join(items[:most]) + (f"; and {rest} more" if rest > 0 else "")

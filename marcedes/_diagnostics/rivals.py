@@ -1,18 +1,18 @@
 """Edges whose cause has a near-duplicate that would serve as well."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
+from marcedes._collinearity import are_near_duplicates
 from marcedes._dag import reachable
+from marcedes._diagnostics.case import Case
 from marcedes._diagnostics.findings import Symptom, list_briefly
+from marcedes._fit import Rivalry
 from marcedes._knowledge import Constraints
 from marcedes._regression import standardise
 
-_ALIKE = 0.999  # the squared correlation of near-duplicates
 _DECISIVE = 3.0  # in log-likelihood: odds of 20 to 1
-
-Rivalry = tuple[int, int, int]  # the cause, the effect and the rival
 
 
 def find_rivals(values: np.ndarray, dag: np.ndarray, known: Constraints) -> Iterator[Rivalry]:
@@ -25,7 +25,7 @@ def find_rivals(values: np.ndarray, dag: np.ndarray, known: Constraints) -> Iter
         return float(len(left) / 2 * np.log(left @ left + 1e-300))
 
     for cause in map(int, np.flatnonzero(dag.any(axis=1))):
-        alike = (standard[:, cause] @ standard / len(standard)) ** 2 > _ALIKE
+        alike = are_near_duplicates(standard[:, cause] @ standard / len(standard))
         alike[cause] = False
         for effect in map(int, np.flatnonzero(dag[cause] & ~known.required[cause])):
             parents = set(map(int, np.flatnonzero(dag[:, effect])))
@@ -36,10 +36,14 @@ def find_rivals(values: np.ndarray, dag: np.ndarray, known: Constraints) -> Iter
                     yield cause, effect, rival
 
 
-def check_rivals(rivals: Sequence[Rivalry], names: list[str]) -> Iterator[Symptom]:
+def check_rivals(case: Case) -> Iterator[Symptom]:
+    rivals, names = case.fit.rivals, case.names
+    if rivals is None:
+        rivals = list(find_rivals(case.data.values, case.fit.dag, case.constraints))
     if rivals:
         cases = [
             f"{names[i]!r} and {names[k]!r} as the cause of {names[j]!r}" for i, j, k in rivals
         ]
         fault = f"The data cannot choose between the near-duplicates {list_briefly(cases)}."
-        yield Symptom("rival_causes", tuple(names[j] for j in np.unique(rivals)), fault)
+        variables = tuple(names[j] for j in np.unique(rivals))
+        yield Symptom("rival_causes", variables, fault, reach=tuple(r[:2] for r in rivals))

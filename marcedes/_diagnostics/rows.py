@@ -2,40 +2,89 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import fdtrc, ndtr
 from scipy.stats import rankdata
 
+from marcedes._diagnostics.case import Case
 from marcedes._diagnostics.findings import Symptom, names_at
 from marcedes._errors import quoted
+from marcedes._rows.groups import constant_within, group_means
+from marcedes._rows.sample import Label
 
-_FALSE_ALARMS = 0.005  # for each of the two checks
+_FALSE_ALARMS = 0.004  # for each check
 _LEVEL_FOR_A_CAUSE = 0.01
 _LEAST_CORRELATION = 0.1  # between rows; a weaker one changes no test that matters
+_LEAST_MEMORY = 0.15  # likewise, for a row and those just before it
 _NEGLIGIBLE_CORRELATION = 0.3  # its square is what inflates a test between two columns
 _LAGS, _ENOUGH_ROWS, _MOST_ROWS = (1, 2, 3), 30, 20_000
 _MOST_KNOTS, _ROWS_FOR_A_KNOT = 100, 20
 _FEWEST_GROUPS, _MOST_CODE_COLUMNS, _TREND_DEGREE = 8, 50, 8
+_LONG_SERIES = 30  # rows; the bias of a lagged weight within groups is about 1 / length
+_PERIODS = (7, 12, 24)  # rows, for a series without dates
 
 
-class Label(NamedTuple):
-    """A column that is not a variable."""
+def check_length(case: Case) -> Iterator[Symptom]:
+    if case.sample.lags and (groups := case.data.design.group) is not None:
+        length = len(groups) / len(np.unique(groups))
+        if length < _LONG_SERIES:
+            fault = (
+                f"The groups' series are short ({length:.0f} usable rows on average). Taking out "
+                "their levels biases the lagged weights, a variable's own downwards."
+            )
+            p, size = case.sample.p, len(case.names)
+            lagged = tuple((i, j) for i in range(p, size) for j in range(p))
+            yield Symptom("short_series", tuple(case.names[:p]), fault, reach=lagged)
 
-    codes: np.ndarray  # whole numbers from 0, and -1 for a gap
-    is_identifier: bool
+
+def check_cycles(case: Case) -> Iterator[Symptom]:
+    """Series that share a calendar rise and fall together, whatever links them."""
+    dates, time, p = case.sample.dates, case.data.design.time, case.sample.p
+    if dates is not None:
+        phases = {"daily": dates.hour, "weekly": dates.dayofweek, "yearly": dates.month}
+    else:
+        phases = {f"{period}-row": time % period for period in _PERIODS if time is not None}
+    ranks = _centred_ranks(case.residuals[:_MOST_ROWS, :p]) if phases else np.empty(0)
+    for word, phase in phases.items():
+        codes = np.asarray(phase)[:_MOST_ROWS]
+        if (np.diff(codes) != 0).mean() < 0.5:
+            continue  # successive rows share the phase, and their likeness would pass for a cycle
+        is_calendar = constant_within(case.data.values[:_MOST_ROWS, :p], codes)
+        related = _related_to(ranks, codes, True, len(phases)) & ~is_calendar
+        if variables := names_at(related, case.names):
+            fault = (
+                f"A {word} cycle runs through {quoted(variables)}. Series that share a cycle look "
+                "related when they are not, so edges among them may be false."
+            )
+            every_time = tuple(
+                np.compress(np.resize(related, len(case.names)), case.names).tolist()
+            )
+            yield Symptom("cycle", every_time, fault, word, "between")
+            return
 
 
-class RowCheck(NamedTuple):
-    symptoms: list[Symptom]
-    independent: np.ndarray  # rows far enough apart for tests that presume independence
+def check_rows(case: Case) -> Iterator[Symptom]:
+    if not case.sample.lags:
+        series, condition = case.sample.series, case.data.design.condition
+        if condition is not None:
+            series = series - group_means(series, condition)
+        yield from row_symptoms(series, case.names, case.sample.labels, case.data.has_levels)
 
 
-def check_rows(
+def check_lagged_rows(case: Case) -> Iterator[Symptom]:
+    """With lags it is the residuals that must be independent."""
+    if case.sample.lags:
+        kept = np.flatnonzero(~np.isin(case.names, [*case.named_by("cycle")])[: case.sample.p])
+        names, has_levels = [case.names[j] for j in kept], case.data.has_levels[kept]
+        if names:
+            yield from row_symptoms(case.residuals[:, kept], names, case.sample.labels, has_levels)
+
+
+def row_symptoms(
     values: np.ndarray, names: list[str], labels: Mapping[str, Label], has_levels: np.ndarray
-) -> RowCheck:
+) -> Iterator[Symptom]:
     """`values` may have gaps."""
     independent: np.ndarray = np.arange(len(values))
     ranks = _centred_ranks(values[:_MOST_ROWS])
@@ -45,16 +94,17 @@ def check_rows(
     ]
     ties += _unnamed_identifiers(values, ranks, names, has_levels)
     values = values[:_MOST_ROWS]
-    symptoms, unexplained, is_grouped = [], ranks, False
+    unexplained, is_grouped = ranks, False
     for name, label, related in ties:
         codes = label.codes[:_MOST_ROWS]
         if related.sum() < (1 if label.is_identifier else 2):
             continue
-        symptoms.append(_label_symptom(name, label, names_at(related, names)))
         unexplained, is_grouped = unexplained - group_means(unexplained, codes + 1), True
         firsts = np.sort(np.unique(label.codes, return_index=True)[1])
         if _ENOUGH_ROWS <= len(firsts) < len(independent):
             independent = firsts
+        symptom = _label_symptom(name, label, names_at(related, names))
+        yield symptom._replace(reach="between", independent=independent)
     unexplained, is_sorted = _without_sorting(unexplained, values, ranks)
     correlation = _serial_correlations(unexplained)
     if is_grouped or is_sorted:  # taking out a local mean makes its rows oppose each other
@@ -66,15 +116,9 @@ def check_rows(
             f"{largest:.2f}). Series that each follow their own past look related when they are "
             "not, so expect false edges."
         )
-        symptoms.append(Symptom("serial", serial, fault))
         step = math.ceil(math.log(_NEGLIGIBLE_CORRELATION) / math.log(min(largest, 0.999)))
         independent = independent[:: max(1, min(step, len(independent) // _ENOUGH_ROWS))]
-    return RowCheck(symptoms, independent)
-
-
-def group_means(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
-    """For each row, the mean of its group, passing over gaps."""
-    return pd.DataFrame(values).groupby(groups).transform("mean").to_numpy()
+        yield Symptom("serial", serial, fault, "", "between", independent)
 
 
 def _label_symptom(name: str, label: Label, related: tuple[str, ...]) -> Symptom:
@@ -97,7 +141,9 @@ def _centred_ranks(values: np.ndarray) -> np.ndarray:
     return (ranks - (ranks * seen).sum(axis=0) / seen.sum(axis=0).clip(1)) * seen
 
 
-def _related_to(ranks: np.ndarray, codes: np.ndarray, is_identifier: bool) -> np.ndarray:
+def _related_to(
+    ranks: np.ndarray, codes: np.ndarray, is_identifier: bool, tests: int = 1
+) -> np.ndarray:
     """An analysis of variance on each column's ranks."""
     ranks, codes = ranks[codes >= 0], codes[codes >= 0]
     (n, p), count = ranks.shape, len(np.unique(codes))
@@ -108,7 +154,7 @@ def _related_to(ranks: np.ndarray, codes: np.ndarray, is_identifier: bool) -> np
     ratio = between / (((ranks - means) ** 2).sum(axis=0) / (n - count) + 1e-12)
     # Two variables must pass for a common cause, which is rarer by luck than one.
     level = _FALSE_ALARMS / p if is_identifier else _LEVEL_FOR_A_CAUSE / math.sqrt(p / 2)
-    return np.asarray(fdtrc(count - 1, n - count, ratio) < level)
+    return np.asarray(fdtrc(count - 1, n - count, ratio) < level / tests)
 
 
 def _unnamed_identifiers(
@@ -179,6 +225,6 @@ def _serial_correlations(series: np.ndarray) -> np.ndarray:
         # Scaling by the products' own size allows for a spread that changes down the table.
         chance = 2 * ndtr(-np.abs(total) / np.sqrt((products**2).sum(axis=0) + 1e-18))
         correlation = total / variance
-        is_new = (chance < level) & (np.abs(correlation) > np.abs(found).clip(_LEAST_CORRELATION))
+        is_new = (chance < level) & (np.abs(correlation) > np.abs(found).clip(_LEAST_MEMORY))
         found[is_new] = correlation[is_new]
     return found

@@ -1,12 +1,14 @@
 """Rows that come in conditions: experiments, sites or batches."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from marcedes._columns import FEW_VALUES
 from marcedes._data import Data
 from marcedes._errors import InputError, quoted, suggestion
 
@@ -54,6 +56,16 @@ def condition_arguments(data: Data, by_position: bool = False) -> dict[str, Any]
     }
     labels = pd.Index(design.labels, tupleize_cols=False).to_numpy()
     return {"conditions": labels[design.condition], "targets": targets or None}
+
+
+def left_alone(data: Data) -> Data:
+    """With gaps where a condition targets a variable, or holds a continuous one at one value."""
+    if (condition := data.design.condition) is None:
+        return data
+    by_condition = pd.DataFrame(data.values).groupby(condition)
+    is_held = (by_condition.nunique() == 1) & (by_condition.nunique().max() > FEW_VALUES)
+    is_set = (data.targeted | is_held.to_numpy())[condition]
+    return replace(data, values=np.where(is_set, np.nan, data.values))
 
 
 def _coded(conditions: Any, rows: int) -> tuple[np.ndarray, tuple[Hashable, ...]]:

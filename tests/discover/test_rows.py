@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 from marcedes import InputError, Knowledge, score_graph
-from marcedes._diagnostics.rows import Label, check_rows
+from marcedes._diagnostics.rows import row_symptoms
+from marcedes._rows.sample import Label
+from marcedes._toolkit import resampled_rows
 from marcedes_experiments import discover, simulate
-from marcedes_experiments._discover.bootstrap import resampled_rows
 from marcedes_experiments._discover.sample import build_sample
 from marcedes_experiments._reading.options import ReadOptions
 from marcedes_experiments._reading.table import read_table
@@ -19,8 +20,8 @@ LINEAR = {"method": "order_search", "jobs": 1}
 def kinds(values, labels=None):
     values = np.asarray(values, dtype=float)
     names = [f"x{j}" for j in range(values.shape[1])]
-    found = check_rows(values, names, labels or {}, np.zeros(len(names), bool))
-    return [symptom.kind for symptom in found.symptoms]
+    found = row_symptoms(values, names, labels or {}, np.zeros(len(names), bool))
+    return [symptom.kind for symptom in found]
 
 
 def series(n, p, memory, seed):
@@ -146,10 +147,10 @@ def test_a_source_may_follow_its_own_past():
 def test_the_bootstrap_keeps_groups_and_blocks_whole():
     rng = np.random.default_rng(0)
     grouped = build_sample(read_table(visits(), ReadOptions(), group="patient_id"), 0, 0)
-    counts = np.bincount(resampled_rows(grouped, rng), minlength=240).reshape(60, 4)
+    counts = np.bincount(resampled_rows(grouped.draws[0], rng), minlength=240).reshape(60, 4)
     assert (counts == counts[:, :1]).all() and counts.max() > 1
     lagged = build_sample(read_table(dynamic_table(), ReadOptions()), 1, 0)
-    assert 0.8 < (np.diff(resampled_rows(lagged, rng)) == 1).mean() < 0.95
+    assert 0.8 < (np.diff(resampled_rows(lagged.draws[0], rng)) == 1).mean() < 0.95
 
 
 def test_imputation_keeps_every_row_and_the_graph():

@@ -5,7 +5,7 @@ from scipy import stats
 
 from marcedes import InputError, Knowledge
 from marcedes._data import Data
-from marcedes._diagnostics.columns import check_gap_codes
+from marcedes._diagnostics.columns import gap_codes
 from marcedes._diagnostics.dependence import independence_p_values, rank_polynomials
 from marcedes_experiments import discover
 from tests.helpers import ROOT, chain_table, pairs, simulate
@@ -158,7 +158,7 @@ def test_zeros_that_stand_for_gaps_come_with_the_flag_that_cures_them():
 def test_a_surveys_codes_for_no_answer(top, codes):
     answers = np.random.default_rng(0).integers(1, top + 1, 300)
     answers[:12] = np.resize(codes, 12)
-    found = check_gap_codes(Data.from_table(pd.DataFrame({"answer": answers})))
+    found = gap_codes(Data.from_table(pd.DataFrame({"answer": answers})))
     assert [symptom.subject for symptom in found] == [f"answer={code}" for code in codes]
 
 
@@ -167,7 +167,7 @@ def test_counts_scales_and_ages_hold_no_codes():
     draws = [rng.poisson(mean, (150, 20)) for mean in (0.5, 2, 4, 8, 70)]
     draws += [rng.geometric(0.5, (150, 20)) - 1, rng.integers(18, 100, (150, 20))]
     draws += [rng.integers(1, top + 1, (150, 5)) for top in (5, 7, 9, 10)]
-    assert not list(check_gap_codes(Data.from_table(pd.DataFrame(np.hstack(draws)))))
+    assert not list(gap_codes(Data.from_table(pd.DataFrame(np.hstack(draws)))))
 
 
 def test_an_excluded_category_that_is_a_common_cause():

@@ -2,13 +2,14 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from contextlib import redirect_stdout
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from marcedes._errors import InputError
-from marcedes_experiments._cli.options import add_config_arguments
+from marcedes_experiments._cli.options import add_config_arguments, add_reading_arguments
 from marcedes_experiments._discover import defaults
 
 
@@ -35,31 +36,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--format", choices=("text", "csv", "json"), default="text", help="of standard output")
     add("--out", type=Path, metavar="DIR", help="write tables, graph files, a picture and a page")
 
-    add = parser.add_argument_group("rows that depend on each other, or have gaps").add_argument
+    add = parser.add_argument_group("rows that are not all alike, or have gaps").add_argument
     add("--lags", type=int, default=0, metavar="K", help="learn edges from K earlier rows too")
     add("--within", metavar="COLUMN", help="take out the level of each of this column's groups")
     add("--impute", action="store_true", help="keep rows with gaps; pool several imputations")
-
-    add = parser.add_argument_group("reading the table").add_argument
-    add("--columns", action="append", metavar="A,B", help="use these columns alone")
-    add("--exclude", action="append", metavar="A,B", help="leave these columns out")
-    add("--categorical", action="append", metavar="A,B", help="these hold codes for categories")
-    add("--transpose", action="store_true", help="the variables are in the rows")
-    add("--drop-missing", action="store_true", help="leave out the rows with a missing value")
-    add("--missing", action="append", metavar="WORD", help="one more missing value; or A,B=WORD")
-    add("--log", action="store_true", help="take the logarithm of every column")
-    add("--log-columns", action="append", metavar="A,B", help="take the logarithm of these alone")
-    add("--delimiter", metavar="SIGN", help="comma, semicolon, tab, space or one character")
-    add("--decimal", metavar="MARK", help="point or comma")
-    add("--encoding", metavar="NAME", help="such as utf-8, cp1252 or shift_jis")
-    add("--header-line", type=int, metavar="N", help="the line that holds the names")
-    add("--no-header", dest="header_line", action="store_const", const=0, help="no line does")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--conditions", metavar="COLUMN", help="the experiment, site or batch of each row")
+    add("--targets", type=Path, metavar="FILE", help="what each intervened on: condition,target")
+    add_reading_arguments(parser)
 
 
 def run(arguments: Namespace) -> int:
     from marcedes_experiments._discover.discovery import discover
-    from marcedes_experiments._progress import announcing_compilation
+    from marcedes_experiments._progress import announcing_compilation, speaking
     from marcedes_experiments._reading.options import ReadOptions
     from marcedes_experiments._text import say
 
@@ -67,19 +55,22 @@ def run(arguments: Namespace) -> int:
     if out is not None:
         from marcedes_experiments._discover.outputs import check_destination
 
-        inputs = [Path(x) for x in (arguments.file, arguments.knowledge, arguments.truth) if x]
-        check_destination(out.expanduser(), inputs, arguments.bootstrap > 0)
+        sources = arguments.file, arguments.knowledge, arguments.truth, arguments.targets
+        inputs = [Path(source) for source in sources if source]
+        check_destination(
+            out.expanduser(), inputs, arguments.bootstrap > 0, bool(arguments.conditions)
+        )
     flags = (discover.__kwdefaults__ or {}).keys() - {"method", "settings"}
     flags |= {field.name for field in fields(ReadOptions)}
     given = {flag: getattr(arguments, flag) for flag in flags}
     # A method's own printing must not end up in the CSV or JSON.
-    with announcing_compilation(), redirect_stdout(sys.stderr):
+    with announcing_compilation(), speaking() as say_once, redirect_stdout(sys.stderr):
         result = discover(arguments.file, method=_method(arguments), **given)
     try:
         if out is not None:  # first, because whatever reads the output may stop early
             result.save(out)
     finally:
-        _show(result, arguments.format)
+        _show(result, arguments.format, say_once)
     if out is not None:
         say(f"Wrote {out / 'graph.html'} and the files beside it.")
     return 0
@@ -108,9 +99,9 @@ def _method(arguments: Namespace) -> Any:
     return learner_from_configs(name, compose_configs(overrides, arguments.config_dir)[0]["method"])
 
 
-def _show(result: Any, form: str) -> None:
+def _show(result: Any, form: str, say: Callable[[str], None]) -> None:
     from marcedes_experiments._discover.wording import as_text
-    from marcedes_experiments._text import say, to_csv
+    from marcedes_experiments._text import to_csv
 
     for notice in filter(None, [*result.notices, result.choice]):
         say(f"note: {notice}")

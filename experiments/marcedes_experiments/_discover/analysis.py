@@ -5,23 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marcedes import Knowledge
-from marcedes._diagnostics.assessment import Assessment, assess, residuals_of
+from marcedes import Graph, Knowledge
+from marcedes._columns import discrete_columns
+from marcedes._diagnostics.assessment import Assessment, assess, run_checks
 from marcedes._diagnostics.blur import may_be_blurred
-from marcedes._diagnostics.columns import (
-    check_continuous,
-    check_gap_codes,
-    check_outliers,
-    check_size,
-    discrete_columns,
-)
-from marcedes._diagnostics.rows import check_rows
-from marcedes._errors import InputError, quoted
-from marcedes._toolkit import resolve_knowledge
-from marcedes_experiments._discover.defaults import FLEXIBLE
-from marcedes_experiments._discover.fit import Fit, pool
+from marcedes._diagnostics.case import Case
+from marcedes._diagnostics.factors import hidden_factors
+from marcedes._diagnostics.findings import Symptom
+from marcedes._diagnostics.support import arrows_that_hold
+from marcedes._errors import quoted
+from marcedes._rows.conditions import left_alone
+from marcedes._rows.sample import Sample
+from marcedes._toolkit import Data, Fit, resolve_knowledge
+from marcedes_experiments._discover.defaults import FLEXIBLE, HIDDEN
 from marcedes_experiments._discover.learner import Learner, choose_learner
-from marcedes_experiments._discover.sample import Sample
+from marcedes_experiments._discover.pooling import pool
+from marcedes_experiments._progress import working
 
 # Laxer than a warning's level: a false alarm costs only time, as that fit then stays linear.
 _WORTH_A_FLEXIBLE_FIT = 0.1
@@ -36,81 +35,86 @@ _DEPARTURES = {
 class Analysis(NamedTuple):
     learner: Learner
     fit: Fit
+    data: Data  # of the sample's draws, the one whose own fit is most like this
     checks: Assessment
+    factors: np.ndarray | None  # the loadings of those that were found and not allowed for
     choice: str = ""  # why this method, if it was not named
+
+    @property
+    def kinds(self) -> set[str]:
+        return {symptom.kind for symptom in self.checks.findings}
 
 
 class Problem(NamedTuple):
     sample: Sample
     knowledge: Knowledge | None
     seed: int
-    place: Callable[[int], str]  # names a row of the table
+    symptoms: tuple[Symptom, ...] = ()  # what the table shows before any fit
 
 
-def analyse(learner: Learner, problem: Problem) -> Analysis:
-    sample, facts = problem.sample, learner.facts
-    if problem.knowledge is not None and not facts.obeys_knowledge:
-        flag = "--lags" if sample.lags else "--knowledge"
-        raise InputError(
-            f"The method {learner.name} cannot obey knowledge, which {flag} gives it. Use the "
-            f"default method, or drop {flag}."
-        )
-    fits = [learner.fit(data, problem.knowledge, problem.seed) for data in sample.draws]
+def examine(problem: Problem) -> Problem:
+    """Add the symptoms of the checks that need no fit."""
+    data = problem.sample.draws[0]
+    constraints = resolve_knowledge(problem.knowledge, data.names)
+    empty = Fit(graph=Graph(np.zeros_like(constraints.allowed), names=data.names))
+    symptoms = run_checks(Case(problem.sample, data, empty, constraints), needs_fit=False)
+    return problem._replace(symptoms=tuple(symptoms))
+
+
+def analyse(
+    learner: Learner, problem: Problem, factors: np.ndarray | None = None, looks: bool = False
+) -> Analysis:
+    """With `looks`, it searches for the hidden `factors` itself."""
+    sample = problem.sample
+    with working(f"Fitting {learner.name}"):
+        fits = [learner.fit(data, problem.knowledge, problem.seed) for data in sample.draws]
     fit, typical = pool(fits)
-    data, p = sample.draws[typical], sample.p
-    model = fit.for_checks(data)
-    series = sample.series
-    if sample.lags:
-        series = residuals_of(model, data.values, sample.guessed)
-        # What links the past's columns lies further back.
-        is_past = np.arange(len(sample.names)) >= p
-        confounded = model.confounded | np.outer(is_past, is_past)
-        model = model._replace(confounded=confounded)
-    rows = check_rows(series[:, :p], sample.names[:p], sample.labels, data.has_levels[:p])
-    gap_codes = list(check_gap_codes(sample.table))
-    coded = {name for symptom in gap_codes for name in symptom.variables}
-    symptoms = [
-        *check_size(len(data.values), sample.names),
-        *(() if facts.takes_categories else check_continuous(sample.table)),
-        *check_outliers(sample.table, problem.place, coded),
-        *gap_codes,
-        *sample.symptoms,
-        *rows.symptoms,
-    ]
-    constraints = resolve_knowledge(problem.knowledge, sample.names)
-    checks = assess(data, sample.guessed, model, constraints, symptoms, rows.independent)
-    return Analysis(learner, fit, checks)
+    data = sample.draws[typical]
+    with working("Checking the fit"):
+        if looks and not sample.lags and data.design.condition is None:
+            factors = hidden_factors(data, fit.dag, problem.seed)
+        constraints = resolve_knowledge(problem.knowledge, data.names)
+        takes_categories, symptoms = learner.facts.takes_categories, list(problem.symptoms)
+        case = Case(sample, data, fit, constraints, takes_categories, factors, symptoms)
+        return Analysis(learner, fit, data, assess(case), factors)
 
 
-def analyse_as_suits(linear: Learner, problem: Problem) -> Analysis:
-    """The linear method where the table is linear and continuous, and else the flexible one."""
-    table = problem.sample.table
-    categories = [table.names[j] for j in np.flatnonzero(table.has_levels)]
-    reasons = [
-        f"{words} {quoted(names, most=4)}"
-        for words, names in (
-            ("categories in", categories),
-            ("few or heaped values in", discrete_columns(table)),
-        )
-        if names
-    ]
-    if reasons:
-        flexible = analyse(choose_learner(FLEXIBLE, {}), problem)
-        return flexible._replace(choice=f"Chose {FLEXIBLE} for the {', and the '.join(reasons)}.")
+def grade_arrows(analysis: Analysis, problem: Problem) -> np.ndarray:
+    """Marks the arrows that hold."""
 
-    first = analyse(linear, problem)
-    first = first._replace(
+    def refit(data: Data) -> Fit:
+        return analysis.learner.fit(data, problem.knowledge, problem.seed)
+
+    with working("Testing the arrows"):
+        return arrows_that_hold(analysis.data, analysis.fit, problem.knowledge, problem.seed, refit)
+
+
+def analyse_as_suits(linear: Learner, problem: Problem, tell: Callable[[str], None]) -> Analysis:
+    """The simplest method that fits: linear, linear with hidden factors, or flexible."""
+    if reason := _needs_flexibility(problem):
+        tell(choice := f"Chose {FLEXIBLE} for the {reason}.")
+        return analyse(choose_learner(FLEXIBLE, {}), problem, looks=True)._replace(choice=choice)
+
+    tell(f"Trying {linear.name} first, since the columns are continuous.")
+    first = analyse(linear, problem, looks=True)._replace(
         choice=f"Chose {linear.name}: the columns are continuous, and nothing calls for a curve."
     )
-    kinds = {symptom.kind for symptom in first.checks.findings}
-    misfits = first.checks.fit_p_value < _WORTH_A_FLEXIBLE_FIT or "skewed" in kinds
-    is_blurred = may_be_blurred(problem.sample.draws[0].values, first.fit.dag)
+    if "hidden_factor" in first.kinds:
+        tell(f"Trying {HIDDEN}, since the table seems to have a hidden factor.")
+        hidden = analyse(choose_learner(HIDDEN, {}), problem)
+        has_factors = hidden.fit.loadings is not None and len(hidden.fit.loadings) > 0
+        if has_factors and not hidden.kinds & {"residual_on_cause", "dependent_residuals"}:
+            return hidden._replace(choice=f"Chose {HIDDEN}: a hidden factor drives many columns.")
+    misfits = first.checks.fit_p_value < _WORTH_A_FLEXIBLE_FIT or "skewed" in first.kinds
+    is_pooled = first.data.design.condition is None
+    is_blurred = is_pooled and may_be_blurred(problem.sample.draws[0].values, first.fit.dag)
     if not misfits and not is_blurred:
         return first
-    flexible = analyse(choose_learner(FLEXIBLE, {}), problem)
-    departures = flexible.fit.departures
+    tell(f"Trying {FLEXIBLE}, which may fit better.")
+    flexible = analyse(choose_learner(FLEXIBLE, {}), problem, first.factors)
+    departures = {problem.sample.names[j]: words for j, words in flexible.fit.departures.items()}
     found = {word for words in departures.values() for word in words}
-    if flexible.checks.findings and not first.checks.findings:
+    if len(first.checks.findings) == len(problem.symptoms) < len(flexible.checks.findings):
         return first  # the simpler model passes the checks, and the richer one does not
     if is_blurred and "blurred" in found and (len(found) == 1 or not misfits):
         choice = f"Chose {FLEXIBLE}: the columns look measured with error, which adds weak edges."
@@ -118,5 +122,22 @@ def analyse_as_suits(linear: Learner, problem: Problem) -> Analysis:
     if not misfits or not found - {"blurred"}:
         return first
     what = ", ".join(text for word, text in _DEPARTURES.items() if word in found) or "another law"
-    choice = f"Chose {FLEXIBLE}: straight lines do not fit {quoted(departures, most=4)} ({what})."
-    return flexible._replace(choice=choice)
+    why = f"straight lines do not fit {quoted(departures, most=4)} ({what})"
+    if "faint_departure" in flexible.kinds:
+        why = f"it fits {quoted(departures, most=4)} a little better"
+    return flexible._replace(choice=f"Chose {FLEXIBLE}: {why}.")
+
+
+def _needs_flexibility(problem: Problem) -> str:
+    """The columns that no linear model with continuous noise describes, if any."""
+    table = left_alone(problem.sample.table)
+    reasons = [
+        f"{words} {quoted(names, most=4)}"
+        for words, names in (
+            ("categories in", [table.names[j] for j in np.flatnonzero(table.has_levels)]),
+            ("few or heaped values in", discrete_columns(table)),
+            ("formula in", [each.subject for each in problem.symptoms if each.kind == "formula"]),
+        )
+        if names
+    ]
+    return ", and the ".join(reasons)

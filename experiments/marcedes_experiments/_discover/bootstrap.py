@@ -1,6 +1,5 @@
 """Learn the graph again on resampled rows, to see what in it is stable."""
 
-import math
 import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,17 +9,14 @@ from joblib import Parallel, delayed, parallel_config
 
 from marcedes._diagnostics.findings import Symptom
 from marcedes._errors import InputError
-from marcedes._toolkit import single_threaded_blas
+from marcedes._toolkit import Fit, resampled_rows, single_threaded_blas
 from marcedes_experiments._discover.analysis import Problem
 from marcedes_experiments._discover.effects import effects_of
-from marcedes_experiments._discover.fit import Fit
 from marcedes_experiments._discover.learner import Learner
-from marcedes_experiments._discover.sample import Sample
 from marcedes_experiments._progress import progress
 
 _QUANTILES = (0.025, 0.975)
 _ENOUGH_RESAMPLES = 39  # fewer have no 2.5% quantile
-_ENOUGH_GROUPS = 20  # to resample them; fewer give intervals that are too narrow
 _MOST_UNKNOWN = 0.1  # the share of resamples that an interval may go without
 
 
@@ -73,23 +69,6 @@ def bootstrap(learner: Learner, problem: Problem, fit: Fit, count: int, jobs: in
     return Stability(arrows, bidirected, intervals[0], paths, intervals[1], symptoms)
 
 
-def unit_of(sample: Sample) -> str:
-    """What is resampled whole."""
-    if len(np.unique(sample.groups)) >= _ENOUGH_GROUPS:
-        return "groups"
-    return "blocks" if sample.lags else "rows"
-
-
-def resampled_rows(sample: Sample, rng: np.random.Generator) -> np.ndarray:
-    n, unit = len(sample.groups), unit_of(sample)
-    if unit == "groups":
-        members = np.split(np.arange(n), 1 + np.flatnonzero(np.diff(sample.groups)))
-        return np.concatenate([members[k] for k in rng.integers(len(members), size=len(members))])
-    length = math.ceil(n ** (1 / 3)) if unit == "blocks" else 1
-    starts = rng.integers(n, size=math.ceil(n / length))
-    return (starts[:, None] + np.arange(length)).ravel()[:n] % n
-
-
 def _interval(draws: np.ndarray) -> np.ndarray:
     if not draws.size:
         return np.empty((2, 0))
@@ -104,7 +83,8 @@ def _refit(
 ) -> _Refit | str:
     sample, rng = problem.sample, np.random.default_rng(seed)
     # Taking the imputations in turn adds the doubt about the missing values.
-    data = sample.draws[index % len(sample.draws)].take_rows(resampled_rows(sample, rng))
+    data = sample.draws[index % len(sample.draws)]
+    data = data.take_rows(resampled_rows(data, rng))
     try:
         with single_threaded_blas():
             fit = learner.fit(data, problem.knowledge, int(rng.integers(2**31)))

@@ -4,48 +4,48 @@ import shlex
 
 import numpy as np
 
+from marcedes._diagnostics.experiments import likely_conditions
 from marcedes._diagnostics.findings import Finding, Symptom
+from marcedes._rows.sample import Sample
 from marcedes_experiments._discover.analysis import Analysis
-from marcedes_experiments._discover.sample import Sample
 
 _CURES = {
     "sample_size": "Add rows, or choose fewer columns.",
-    "few_values": "{flexible}Place them with --knowledge, or --exclude them.",
-    "tied_values": "{flexible}If the value codes a gap, name it with --missing.",
+    "few_values": "--method flexible_search fits such columns. Or place them with --knowledge, "
+    "or --exclude them.",
+    "tied_values": "--method flexible_search fits such columns. If the value codes a gap, "
+    "name it with --missing.",
     "outlier": "If it codes a gap, pass --missing={subject} with --impute or --drop-missing.",
+    "outlier_rows": "Correct them in the table, or delete them.",
     "gap_code": "If it codes a gap, pass --missing {subject} with --impute or --drop-missing.",
-    "residual_on_cause": "{misfit}",
-    "dependent_residuals": "{misfit}",
-    "faint_departure": "Compare with --hidden.",
+    "limit": "Use the uncut values if you have them, or place the column with --knowledge.",
+    "formula": "If you need only its inputs, pass --exclude {subject}.",
+    "dropped_rows": "Pass --impute in place of --drop-missing, or --exclude the columns with gaps.",
+    "sampling_weights": "Check such edges with a weighted regression.",
+    "hidden_factor": "--hidden adjusts for it, if the relations are linear.",
     "skewed": "Try {logarithms}.",
     "gaussian": "They are marked unsettled; --knowledge can settle them.",
     "rival_causes": "Keep one of each pair with --exclude, or choose with --knowledge.",
     "serial": "{lags}",
+    "cycle": "Add a column for the place in the cycle, such as the weekday, and name it in "
+    "--categorical. Or subtract each place's mean from the series.",
     "short_series": "Trust the same-time edges more, or use longer series.",
     "repeated": "{within}",
+    "repeated_values": "Keep one row of each set to judge those edges, or rule them out with "
+    "--knowledge.",
     "left_out": "{bring_back}",
 }
+# Faults that leave a pattern in the residuals. Where one is named, no hidden cause is blamed.
+_CAUSES_OF_MISFIT = {"outlier", "gap_code", "limit", "formula", "dropped_rows", "sampling_weights"}
+_CAUSES_OF_MISFIT |= {"serial", "cycle", "repeated", "repeated_values", "left_out", "hidden_factor"}
+_MISFITS = ("residual_on_cause", "dependent_residuals", "faint_departure")
 
 
-def with_cure(symptom: Symptom, sample: Sample, analysis: Analysis, allowed: np.ndarray) -> Finding:
-    fit = analysis.fit
-    subject, is_grouped = shlex.quote(symptom.subject), bool(sample.groups.any())
-    flexible = "--method flexible_search fits such columns. " * (fit.forms is None)
-    tries = [
-        *["--method flexible_search for curves"] * (fit.forms is None and not analysis.choice),
-        *["--hidden for hidden causes"] * (fit.hidden_probabilities is None),
-    ]
-    if sample.guessed.any():
-        tries.append("--drop-missing, since imputing blurs curves")
-    misfit = f"Try {', or '.join(tries)}." * bool(tries)
-    named = np.isin(sample.names, symptom.variables) & (np.arange(len(allowed)) < sample.p)
-    if np.triu(~allowed & ~allowed.T & np.outer(named, named), k=1).any():
-        misfit += " Your knowledge rules out a link among them: check that too."
+def with_cure(symptom: Symptom, sample: Sample) -> Finding:
+    subject, is_grouped = shlex.quote(symptom.subject), sample.table.design.group is not None
     is_positive = np.nanmin(sample.table.values[:, ~sample.table.has_levels], initial=1) > 0
     cure = _CURES.get(symptom.kind, "").format(
         subject=subject,
-        flexible=flexible,
-        misfit=misfit,
         logarithms="--log" if is_positive else f"--log-columns {subject}",
         lags=(
             f"Try --lags {sample.lags + 1}, or the changes from row to row."
@@ -61,8 +61,50 @@ def with_cure(symptom: Symptom, sample: Sample, analysis: Analysis, allowed: np.
         bring_back=(
             "Under --within, give it as 0/1 columns."
             if is_grouped
-            else f"Pass --within {subject} to take out its effect, or make it a variable, with "
-            f"--categorical {subject} and the default method."
+            else f"Pass --within {subject} to take out its effect, --conditions {subject} if it "
+            f"marks experiments or sites, or make it a variable with --categorical {subject}."
         ),
     )
     return Finding(symptom.kind, symptom.variables, f"{symptom.fault} {cure}".strip())
+
+
+def findings_of(analysis: Analysis, sample: Sample, allowed: np.ndarray) -> list[Finding]:
+    return [
+        Finding(
+            each.kind, each.variables, f"{each.fault} {_misfit(each, analysis, sample, allowed)}"
+        )
+        if each.kind in _MISFITS
+        else with_cure(each, sample)
+        for each in analysis.checks.findings
+    ]
+
+
+def suggested_conditions(sample: Sample) -> list[str]:
+    design = sample.table.design
+    is_plain = design.condition is None and design.group is None
+    return likely_conditions(sample.table) if is_plain else []
+
+
+def _misfit(symptom: Symptom, analysis: Analysis, sample: Sample, allowed: np.ndarray) -> str:
+    """The likeliest cause of a pattern in the residuals, and what to try."""
+    for other in analysis.checks.findings:
+        if other.kind in _CAUSES_OF_MISFIT and set(other.variables) & set(symptom.variables):
+            return "A fault that is named above can do that, so deal with it first."
+    if columns := suggested_conditions(sample):
+        flag = f"--conditions {shlex.quote(columns[0])}"
+        return f"Relations that differ between conditions can do that. Try {flag}."
+    fit = analysis.fit
+    tries = [
+        *["--method flexible_search for curves"] * (fit.forms is None and not analysis.choice),
+        *["--hidden for hidden causes"]
+        * (fit.hidden_probabilities is None and analysis.data.design.condition is None),
+        *["--drop-missing, since imputing blurs curves"] * bool(sample.guessed.any()),
+    ]
+    cure = "A relation of another form than was fitted, or a hidden common cause, can do that."
+    if symptom.kind == "faint_departure":
+        cure = "A hidden common cause leaves the same trace."
+    cure += f" Try {', or '.join(tries)}." * bool(tries)
+    named = np.isin(sample.names, symptom.variables) & (np.arange(len(allowed)) < sample.p)
+    if np.triu(~allowed & ~allowed.T & np.outer(named, named), k=1).any():
+        cure += " Your knowledge rules out a link among them: check that too."
+    return cure

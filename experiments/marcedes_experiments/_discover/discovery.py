@@ -1,8 +1,9 @@
 """The whole path: read a table, learn its graph, check it, and gather the result."""
 
 import os
+import shlex
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -11,30 +12,44 @@ import pandas as pd
 from marcedes import Knowledge
 from marcedes._diagnostics.columns import heaped_on_zero
 from marcedes._diagnostics.findings import Finding
-from marcedes._errors import InputError, quoted, suggestion
+from marcedes._diagnostics.formulas import with_formulas
+from marcedes._errors import InputError, quoted
+from marcedes._rows.conditions import left_alone
+from marcedes._rows.sample import Sample
 from marcedes._toolkit import (
+    as_frame,
     check_flag,
     check_number,
     count_jobs,
+    lag_knowledge,
+    resampling_unit,
     resolve_knowledge,
     single_threaded_blas,
     standardise,
 )
 from marcedes_experiments._discover import defaults, tables
-from marcedes_experiments._discover.analysis import Analysis, Problem, analyse, analyse_as_suits
+from marcedes_experiments._discover.analysis import (
+    Analysis,
+    Problem,
+    analyse,
+    analyse_as_suits,
+    examine,
+    grade_arrows,
+)
 from marcedes_experiments._discover.bootstrap import bootstrap as resample
-from marcedes_experiments._discover.bootstrap import unit_of
-from marcedes_experiments._discover.cures import with_cure
-from marcedes_experiments._discover.lags import past_comes_first
+from marcedes_experiments._discover.cures import findings_of, suggested_conditions, with_cure
+from marcedes_experiments._discover.differences import differing_edges
 from marcedes_experiments._discover.learner import Learner, choose_learner
 from marcedes_experiments._discover.provenance import describe_run
 from marcedes_experiments._discover.result import Discovery
-from marcedes_experiments._discover.sample import Sample, build_sample
+from marcedes_experiments._discover.sample import build_sample
+from marcedes_experiments._progress import log
 from marcedes_experiments._reading.knowledge_file import knowledge_for
-from marcedes_experiments._reading.options import ReadOptions
+from marcedes_experiments._reading.options import read_options
 from marcedes_experiments._reading.table import read_table
 from marcedes_experiments._reading.truth import read_graph
 
+_LARGE = 50_000  # cells, from which a fit takes long enough to announce
 _UNLIKE_SCALES = 30
 _MOST_RESAMPLES, _MOST_LAGS = 100_000, 100
 
@@ -53,6 +68,8 @@ def discover(
     lags: int = 0,
     within: str | None = None,
     impute: bool = False,
+    conditions: Any = None,
+    targets: Mapping[Any, Any] | str | Path | None = None,
     **reading: Any,
 ) -> Discovery:
     """Learn a causal graph from a table, and say how far to trust it.
@@ -64,7 +81,8 @@ def discover(
         "sachs_obs" is an example that ships with the package.
     method : str, class or function, default "auto"
         A name from ``marcedes methods``, "module.Name", or the method itself. "auto" is
-        OrderSearch where the table is linear and continuous, and FlexibleSearch elsewhere.
+        OrderSearch where the table is linear and continuous, HiddenCauseSearch where it also has
+        a hidden factor, and FlexibleSearch elsewhere.
     settings : dict, optional
         The method's own arguments. With "auto" they are OrderSearch's, and choose it.
     knowledge : Knowledge or path, optional
@@ -85,6 +103,12 @@ def discover(
         A column, such as a patient's identifier, whose groups each have their own level.
     impute : bool, default False
         Keep the rows that have gaps, and pool the graph over several imputations.
+    conditions : str or sequence, optional
+        The column that says which experiment, site or batch each row comes from, or a label for
+        each row. The graph is shared, and a few mechanisms may differ between conditions.
+    targets : dict or path, optional
+        For some or all conditions, the variables that they intervened on. A file has the columns
+        ``condition`` and ``target``.
     **reading
         How to read the table: ``columns``, ``exclude``, ``categorical``, ``missing`` and
         ``log_columns`` (lists); ``drop_missing``, ``log`` and ``transpose`` (bool);
@@ -106,75 +130,126 @@ def discover(
     >>> discover("sachs_obs", log=True).rows
     853
     """
-    options = _read_options(reading, impute)
+    options = read_options(reading, discover)
+    check_flag("impute", impute)
+    if impute and options.drop_missing:
+        raise InputError("--impute keeps the rows that --drop-missing leaves out. Choose one.")
+    if targets is not None and conditions is None:
+        raise InputError(
+            "--targets needs --conditions, the column that names each row's condition."
+        )
     check_number("--bootstrap", bootstrap, 0, _MOST_RESAMPLES, whole=True)
     check_number("--seed", seed, 0, 2**32 - 1, whole=True)
     check_number("--lags", lags, 0, _MOST_LAGS, whole=True)
     workers = count_jobs(jobs, "--jobs")
     learner, may_choose = _first_learner(method, settings or {}, hidden)
-    is_file = isinstance(table, str | os.PathLike)
-    inputs = [Path(x) for x in (table, knowledge, truth) if isinstance(x, str | os.PathLike)]
+    is_file, facts = isinstance(table, str | os.PathLike), learner.facts
+    sources = table, knowledge, truth, targets
+    inputs = [Path(x) for x in sources if isinstance(x, str | os.PathLike)]
     arguments: dict[str, Any] = {"method": None if may_choose else learner}
     arguments |= {"knowledge": knowledge, "truth": truth, "lags": lags, "within": within}
+    table, column = _with_column_of(conditions, table)
+    arguments |= {"conditions": column, "targets": targets}
     arguments |= {"impute": impute, **asdict(options), "bootstrap": bootstrap, "seed": seed}
     knowledge = learner.settings.get("knowledge") if knowledge is None else knowledge
+    if (lags or knowledge is not None) and not facts.obeys_knowledge:
+        flag = "--lags" if lags else "--knowledge"
+        raise InputError(
+            f"The method {learner.name} cannot obey knowledge, which {flag} gives it. Use the "
+            f"default method, or drop {flag}."
+        )
 
     # A group's level can be taken out of numbers only.
-    categories = within is None and (may_choose or learner.facts.takes_categories)
-    read = read_table(table, options, categories=categories, keep_gaps=impute, group=within)
+    categories = within is None and (may_choose or facts.takes_categories)
+    read = read_table(
+        table, options, categories=categories, keep_gaps=impute, group=within, condition=column
+    )
     with single_threaded_blas():
-        sample = build_sample(read, lags, seed)
+        sample = build_sample(read, lags, seed, targets, facts.takes_conditions)
         names, notices = sample.names, read.notices
-        given = knowledge_for(knowledge, read)
-        known = given
+        known = given = knowledge_for(knowledge, read)
         if lags:
-            known = past_comes_first(given, names, sample.p, learner.name == defaults.HIDDEN)
+            known = lag_knowledge(given, names, sample.p, learner.name == defaults.HIDDEN)
         constraints = resolve_knowledge(known, names)
-        true_graph = None if truth is None else read_graph(truth, names, read.all_names, notices)
-        problem = Problem(sample, known, seed, read.places.of)
-        analysis = (analyse_as_suits if may_choose else analyse)(learner, problem)
-    learner, fit, checks, choice = analysis
+        if facts.obeys_knowledge:  # a formula gives its own arrows, and not those that leave it
+            known = with_formulas(known, sample.table, names)
+            constraints = constraints._replace(required=resolve_knowledge(known, names).required)
+        true_graph = None
+        if truth is not None:
+            true_graph = read_graph(truth, names, read.all_names, notices, options.encoding)
+        notices += [
+            f"If {name!r} marks experiments or sites, pass --conditions {shlex.quote(name)}."
+            for name in suggested_conditions(sample)[:1]
+        ]
+        problem = examine(Problem(sample, known, seed))
+        warnings = [Finding("transposed", tuple(names), read.hint)] if read.hint else []
+        for notice in notices:
+            _tell(notice)
+        for warning in [*warnings, *(with_cure(each, sample) for each in problem.symptoms)]:
+            log.info("warning: %s", warning.message)
+        if not may_choose and sample.series.size >= _LARGE:
+            _tell(f"Fitting {learner.name} to {len(sample.series)} rows of {len(names)} variables.")
+        analysis = (
+            analyse_as_suits(learner, problem, _tell) if may_choose else analyse(learner, problem)
+        )
+        if analysis.choice:
+            _tell(analysis.choice)
+        holds = grade_arrows(analysis, problem)
+    learner, fit, stability = analysis.learner, analysis.fit, None
     notices += _method_notices(analysis, sample)
-    symptoms, stability = list(checks.findings), None
+    warnings += findings_of(analysis, sample, constraints.allowed)
     if bootstrap:
         stability = resample(learner, problem, fit, bootstrap, workers)
-        symptoms += stability.symptoms
-        if (unit := unit_of(sample)) != "rows":
+        warnings += [with_cure(symptom, sample) for symptom in stability.symptoms]
+        if (unit := resampling_unit(analysis.data)) != "rows":
             notices.append(f"The bootstrap resampled whole {unit} of rows.")
-    warnings = [Finding("transposed", tuple(names), read.hint)] if read.hint else []
-    warnings += [with_cure(symptom, sample, analysis, constraints.allowed) for symptom in symptoms]
+    compared = None if true_graph is None else tables.comparable(fit, sample, true_graph)
 
     return Discovery(
         method=learner.name,
-        rows=len(sample.groups),
-        edges=tables.edge_table(analysis, sample, constraints, stability),
+        rows=len(sample.series),
+        edges=tables.edge_table(analysis, holds, sample, constraints, stability),
         weights=tables.labelled(fit.weights, sample),
         effects=tables.effect_table(fit, sample, stability),
         frequencies=None if stability is None else tables.labelled(stability.frequency, sample),
-        scores=None if true_graph is None else tables.score_table(fit, sample, true_graph),
+        scores=None if compared is None else tables.score_table(*compared),
+        differences=None if compared is None else differing_edges(*compared),
+        changes=tables.change_table(analysis, sample),
         warnings=warnings,
         notices=notices,
-        choice=choice,
+        choice=analysis.choice,
         curves=fit.curves,
         loadings=None if fit.loadings is None else pd.DataFrame(fit.loadings, columns=names),
-        provenance=describe_run(table, arguments, learner, given),
-        _checks=checks,
+        provenance=describe_run(sources[0], arguments, learner, given),
+        _checks=analysis.checks,
+        _data=analysis.data,
+        _graph=fit.graph,
         _lags=lags,
         _inputs=inputs,
         _title=f"Causal graph of {inputs[0].name}" if is_file else "Causal graph",
     )
 
 
-def _read_options(reading: Mapping[str, Any], impute: bool) -> ReadOptions:
-    known = [field.name for field in fields(ReadOptions)]
-    for key in reading.keys() - set(known):
-        choices = [*(discover.__kwdefaults__ or ()), *known]
-        raise InputError(f"discover has no argument {key!r}. {suggestion(key, choices)}")
-    options = ReadOptions(**reading)
-    check_flag("impute", impute)
-    if impute and options.drop_missing:
-        raise InputError("--impute keeps the rows that --drop-missing leaves out. Choose one.")
-    return options
+def _tell(note: str) -> None:
+    log.info("note: %s", note)
+
+
+def _with_column_of(conditions: Any, table: Any) -> tuple[Any, str | None]:
+    """The table, and the name of its column of conditions. Labels become such a column."""
+    if not pd.api.types.is_list_like(conditions):
+        return table, None if conditions is None else str(conditions)
+    if isinstance(table, str | os.PathLike):
+        raise InputError("With a file, conditions must be the name of one of its columns.")
+    frame, labels = as_frame(table), list(conditions)
+    if len(labels) != len(frame):
+        raise InputError(
+            f"conditions has {len(labels)} labels, and the table has {len(frame)} rows. "
+            "Give one a row."
+        )
+    name = str(getattr(conditions, "name", None) or "condition")
+    while name in frame and frame[name].tolist() != labels:
+        name += "_"
+    return frame.assign(**{name: labels}), name
 
 
 def _first_learner(method: Any, settings: Mapping[str, Any], hidden: bool) -> tuple[Learner, bool]:
@@ -193,7 +268,7 @@ def _first_learner(method: Any, settings: Mapping[str, Any], hidden: bool) -> tu
 
 def _method_notices(analysis: Analysis, sample: Sample) -> Iterator[str]:
     name, fit = analysis.learner.name, analysis.fit
-    if fit.is_least_squares:
+    if fit.refitted is not None:
         yield (
             f"{name} gave no weighted DAG. The weights are least squares, with any "
             "undirected edge given one of its directions."
@@ -202,7 +277,9 @@ def _method_notices(analysis: Analysis, sample: Sample) -> Iterator[str]:
         yield f"Found {count} hidden factor{'s' * (count > 1)}, and took that out of the weights."
     if fit.forms is not None:
         warned = {name for symptom in analysis.checks.findings for name in symptom.variables}
-        if heaps := [name for name in heaped_on_zero(sample.table) if name not in warned]:
+        if heaps := [
+            name for name in heaped_on_zero(left_alone(sample.table)) if name not in warned
+        ]:
             yield f"The many zeros in {quoted(heaps)} count as values. For gaps, see --missing."
         if any("blurred" in words for words in fit.departures.values()):
             yield "Error in measuring a cause shrinks its weights, which are not corrected for it."

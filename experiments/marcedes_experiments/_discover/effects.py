@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._toolkit import reachable, total_effects
-from marcedes_experiments._discover.fit import Fit
-from marcedes_experiments._discover.lags import unrolled
+from marcedes._toolkit import Fit, reachable, total_effects, unrolled
 
 
 class Effects(NamedTuple):

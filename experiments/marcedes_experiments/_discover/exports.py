@@ -26,6 +26,8 @@ def as_json(result: Record) -> str:
         "notices": result.notices,
         "choice": result.choice,
         "loadings": None if result.loadings is None else as_rows(result.loadings),
+        "changes": None if result.changes is None else as_rows(result.changes),
+        "differences": None if result.differences is None else as_rows(result.differences),
         "provenance": result.provenance,
     }
     return json.dumps(content, indent=2, allow_nan=False) + "\n"

@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 import yaml
 
-from marcedes import Knowledge
+from marcedes import Graph, Knowledge
 from marcedes._diagnostics.directions import may_be_reversed
 from marcedes._errors import InputError
-from marcedes._toolkit import Data, Facts, facts_of, resolve_knowledge
+from marcedes._toolkit import Data, Facts, Fit, HasFit, facts_of, resolve_knowledge
 from marcedes_baselines._protocol import NotApplicable, fit_graph
-from marcedes_experiments._discover.fit import Fit, read_fit
 from marcedes_experiments._study.plugins import resolve_method
 
 
@@ -49,7 +48,7 @@ class Learner:
         second = self._fit_once(data, replace(known, forbid=[*known.forbid, *banned]), seed)
         is_open = (is_open | is_open.T) & (bans | bans.T)
         probabilities = np.where(is_open, first.probabilities, np.asarray(second.probabilities))
-        return replace(second, probabilities=probabilities, undecided=second.undecided | is_open)
+        return replace(second, probabilities=probabilities, unsettled=second.undecided | is_open)
 
     def _fit_once(self, data: Data, knowledge: Knowledge | None, seed: int) -> Fit:
         try:
@@ -65,7 +64,7 @@ class Learner:
         linked = graph.directed | graph.undirected
         if (linked & ~allowed).any() or (required & ~linked).any():
             raise InputError(f"The method {self.name} broke the knowledge. Use the default method.")
-        return read_fit(graph, model, data)
+        return _as_fit(graph, model, data)
 
     def _knowing(self, knowledge: Knowledge | None, data: Data) -> Mapping[str, Any]:
         if knowledge is None:
@@ -86,6 +85,16 @@ def _renamed(knowledge: Knowledge, names: Mapping[Any, Any]) -> Knowledge:
         return [*map(swap, part)] if isinstance(part, tuple) else names.get(part, part)
 
     return Knowledge(**{f.name: swap(getattr(knowledge, f.name)) for f in fields(knowledge)})
+
+
+def _as_fit(graph: Graph, model: Any, data: Data) -> Fit:
+    """A subclass of our estimators may go on to edit its answer, and the rest is then stale."""
+    fit = model._fit if isinstance(model, HasFit) else None
+    if fit is not None and np.array_equal(fit.graph.to_matrix(), graph.to_matrix(), True):
+        return fit.renamed(graph)
+    given: Any = getattr(model, "edge_probabilities_", None)  # which a user's class may offer
+    is_matrix = np.shape(given) == graph.directed.shape
+    return Fit.of_graph(graph, data, np.asarray(given, dtype=float) if is_matrix else None)
 
 
 def choose_learner(method: Any, settings: Mapping[str, Any]) -> Learner:

@@ -6,11 +6,12 @@ from pathlib import Path
 import pandas as pd
 
 from marcedes._errors import InputError
-from marcedes_experiments._discover import exports, wording
+from marcedes_experiments._discover import exports, orderings, wording
 from marcedes_experiments._discover.curve_plots import draw_curves
 from marcedes_experiments._discover.picture import draw_graph
 from marcedes_experiments._discover.record import Record, full_edges, nodes
 from marcedes_experiments._discover.residual_plots import draw_residuals
+from marcedes_experiments._discover.track_record import track_record
 from marcedes_experiments._files import OwnFiles
 from marcedes_experiments._pages import render_page
 from marcedes_experiments._plotting import house_style, render
@@ -19,15 +20,18 @@ from marcedes_experiments._text import to_csv
 _FIRST_FILES = ["edges.csv", "matrix.csv", "effects.csv", "result.json"]
 _FIRST_FILES += [f"graph.{kind}" for kind in ("graphml", "dot", "png", "pdf", "html")]
 _FREQUENCIES, _DAGITTY = "frequencies.csv", "graph.dagitty"
+_CHANGES, _KNOWLEDGE = "changes.csv", "knowledge.yaml"
 _MOST_PAGE_ROWS = 3000
 _MOST_PIXELS = 5000  # along the picture's longer side
 
 
-def check_destination(folder: Path, inputs: list[Path], has_frequencies: bool) -> OwnFiles:
+def check_destination(
+    folder: Path, inputs: list[Path], has_frequencies: bool, has_changes: bool
+) -> OwnFiles:
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir():
         raise InputError(f"--out: {existing} is a file. Name a folder.")
-    names = [*_FIRST_FILES, _DAGITTY, _FREQUENCIES]
+    names = [*_FIRST_FILES, _DAGITTY, *[_CHANGES] * has_changes, _FREQUENCIES]
     for path in inputs:
         if path.name in names and path.exists() and path.resolve().parent == folder.resolve():
             raise InputError(f"The results would overwrite your input {path}. Use another --out.")
@@ -37,7 +41,8 @@ def check_destination(folder: Path, inputs: list[Path], has_frequencies: bool) -
 
 
 def write_outputs(result: Record, folder: Path) -> None:
-    own = check_destination(folder, result._inputs, result.frequencies is not None)
+    has_parts = result.frequencies is not None, result.changes is not None
+    own = check_destination(folder, result._inputs, *has_parts)
     with house_style():
         figure = draw_graph(nodes(result), full_edges(result))
         picture = render(figure, "png", min(150, _MOST_PIXELS / figure.get_size_inches().max()))
@@ -60,7 +65,15 @@ def write_outputs(result: Record, folder: Path) -> None:
     }
     if result.frequencies is not None:
         contents[_FREQUENCIES] = _matrix(result.frequencies)
+    if result.changes is not None:
+        contents[_CHANGES] = to_csv(result.changes.map(_as_cell))
+    if own.may_replace(_KNOWLEDGE):  # once edited it is the user's, and may be this run's input
+        contents[_KNOWLEDGE] = orderings.knowledge_file(result)
     own.write(contents)
+
+
+def _as_cell(value: object) -> object:
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, dict) else value
 
 
 def _matrix(frame: pd.DataFrame) -> str:
@@ -78,6 +91,10 @@ def _written_before_ledgers(folder: Path) -> list[str]:
     return [*_FIRST_FILES, *[_FREQUENCIES] * was_resampled] if is_ours else []
 
 
+def _cells(frame: pd.DataFrame | None) -> list[list[str]] | None:
+    return None if frame is None or frame.empty else wording.cells(frame.head(_MOST_PAGE_ROWS))
+
+
 def _page(
     result: Record, picture: bytes, inches: float, residuals: bytes, curves: bytes | None
 ) -> str:
@@ -92,9 +109,14 @@ def _page(
         headline=wording.headline(result),
         verdict=wording.verdict(result),
         legend=wording.legend(result),
-        edges=wording.cells(result.edges.head(_MOST_PAGE_ROWS)),
+        edges=wording.edge_cells(result, _MOST_PAGE_ROWS),
+        record=track_record(),
+        questions=orderings.questions(result),
+        changes=_cells(result.changes),
+        change_note=wording.CHANGE_LEGEND if _cells(result.changes) else wording.NO_CHANGES,
+        differences=_cells(result.differences),
         effects=wording.cells(result.effects.head(_MOST_PAGE_ROWS)),
-        loadings=None if loadings is None or loadings.empty else wording.cells(loadings),
+        loadings=_cells(loadings),
         scores=None if result.scores is None else wording.score_cells(result.scores),
         picture=picture,
         inches=inches,  # a wide graph scrolls, since its labels could not be read if it shrank

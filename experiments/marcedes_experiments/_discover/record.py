@@ -1,14 +1,16 @@
 """What a discovery holds. The wording and the files are built on this, and `Discovery` on them."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from marcedes import Graph
 from marcedes._diagnostics.assessment import Assessment
 from marcedes._diagnostics.findings import Finding
+from marcedes._toolkit import Data
 
 # What the edges are when a table has no such column.
 _PLAIN = {"doubtful": False, "kind": "directed", "form": "linear", "lag": 0}
@@ -30,9 +32,13 @@ class Record:
     _title: str
     # A pickle from the first release lacks the rest, and so finds these defaults on the class.
     choice: str = ""
-    curves: Mapping[tuple[str, str], pd.DataFrame] | None = None
+    curves: Mapping[tuple[Hashable, Hashable], pd.DataFrame] | None = None
     loadings: pd.DataFrame | None = None
     provenance: Mapping[str, Any] | None = None
+    changes: pd.DataFrame | None = None
+    differences: pd.DataFrame | None = None
+    _data: Data | None = None  # the rows that were fitted
+    _graph: Graph | None = None
     _lags: int = 0
 
 

@@ -21,7 +21,8 @@ class Discovery(Record):
         ``direction`` (supported, unsettled, doubtful or given), and ``doubtful``, which is
         true wherever the model's assumptions fail. Where they apply, also ``probability``;
         the bootstrap's ``frequency``, ``low`` and ``high``; ``kind`` (directed,
-        undirected or bidirected); ``form`` and ``strength``; and ``lag``.
+        undirected or bidirected); ``form``, ``strength`` and, for a joint effect, the other
+        cause in ``joint_with``; the condition that it is ``decided_by``; and ``lag``.
     effects : DataFrame
         The ``total_effect`` for each pair that a path links. Where the weights do not give
         it, it is NaN and ``why_blank`` says why.
@@ -37,6 +38,11 @@ class Discovery(Record):
         The number of rows that the method was given.
     scores : DataFrame or None
         The learnt and the empty graph against the truth.
+    differences : DataFrame or None
+        The ``kind``, ``cause`` and ``effect`` of each edge that differs from the truth.
+    changes : DataFrame or None
+        With conditions: each ``condition`` and ``variable`` whose mechanism is not the shared
+        one, the ``kind`` of change (level, spread or slopes), and its size.
     curves : dict
         From FlexibleSearch: for each (cause, effect), the effect's mean along the cause.
     loadings : DataFrame or None

@@ -1,108 +1,183 @@
-"""The rows and columns that a method is given: lagged, imputed and taken within groups."""
+"""From a table as it was read to the rows that a method is given, with a note on each step."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from marcedes._diagnostics.findings import Symptom
-from marcedes._diagnostics.rows import Label, group_means
 from marcedes._errors import InputError, quoted
-from marcedes._toolkit import MIN_ROWS, Data, check_data
-from marcedes_experiments._discover.imputation import impute
-from marcedes_experiments._discover.lags import follows_from_its_past, time_order, with_lags
+from marcedes._rows.conditions import left_alone
+from marcedes._rows.context import standardised_within
+from marcedes._rows.groups import (
+    constant_within,
+    contrasts,
+    group_means,
+    rises_within,
+    spread_factors,
+)
+from marcedes._rows.imputation import impute
+from marcedes._rows.lags import follows_from_its_past, lagged_rows
+from marcedes._rows.sample import Label, Sample
+from marcedes._rows.strays import stray_rows
+from marcedes._toolkit import MIN_ROWS, Data, check_data, with_conditions, with_lags
+from marcedes_experiments._reading.options import check_size
 from marcedes_experiments._reading.table import Table
+from marcedes_experiments._reading.targets import read_targets
+from marcedes_experiments._reading.times import row_times
 
 _IMPUTATIONS = 5
-_LONG_SERIES = 30  # rows; the bias of a lagged weight within groups is about 1 / length
+_MOST_SITES, _ROWS_FOR_A_SITE = 50, 20  # groups so few and large can each have their own spreads
 
 
-@dataclass(frozen=True)
-class Sample:
-    table: Data  # the variables as they were read
-    draws: list[Data]  # one for each imputation, or else one
-    guessed: np.ndarray  # the cells of a draw that were imputed
-    series: np.ndarray  # the rows in their own order, with their gaps
-    groups: np.ndarray  # of each row of a draw; all 0 if there are none
-    labels: dict[str, Label]  # left-out columns that may tie rows together
-    lags: int
-    symptoms: list[Symptom]
-
-    @property
-    def names(self) -> list[str]:
-        """The table's variables, and then those of each earlier time."""
-        return list(map(str, self.draws[0].names))
-
-    @property
-    def p(self) -> int:
-        return len(self.table.names)
-
-
-def build_sample(table: Table, lags: int, seed: int) -> Sample:
+def build_sample(
+    table: Table, lags: int, seed: int, targets: Any = None, takes_conditions: bool = True
+) -> Sample:
     """Adds what it did to the table's notices, and takes from its frame what it leaves out."""
-    variables = Data.from_table(table.frame)
-    groups: np.ndarray = np.zeros(len(table.frame), int)
-    if table.group is not None:
-        groups = pd.factorize(table.labels[table.group])[0]
-        deviations = np.abs(variables.values - group_means(variables.values, groups))
-        sizes = np.nanmax(np.abs(variables.values), axis=0)
-        is_fixed = np.nanmax(deviations, axis=0) <= 1e-12 * sizes
-        variables = _without(
-            variables, is_fixed, f"constant within {table.group!r}", "--within", table
-        )
-    rows, dates = time_order(table, groups) if lags else (np.argsort(groups, kind="stable"), None)
-    data, symptoms = variables.take_rows(rows), []
+    variables, dates = _with_design(table, lags, targets)
+    strays = stray_rows(left_alone(variables))
+    usable = np.flatnonzero(~strays)
+    variables = variables.take_rows(usable)
     if lags:
-        runs = _runs(table, rows, groups, dates)
-        is_a_clock = follows_from_its_past(with_lags(data, runs, lags)[0], lags)
+        check_size(rows=len(usable), columns=(lags + 1) * len(variables.names))
+        is_a_clock = follows_from_its_past(with_lags(variables, lags), lags)
         variables = _without(variables, is_a_clock, "fixed by their own past", "--lags", table)
-        data, kept = with_lags(variables.take_rows(rows), runs, lags)
-        rows = rows[kept]
-        table.notices.append(
-            f"Rows are taken as equal steps in time, in the order of "
-            f"{repr(dates) if dates else 'the table'}. [t-1] marks the value one row earlier."
-        )
-    draws, guessed, series, groups = [data], data.gaps, data.values, groups[rows]
-    if guessed.any():
+        data, rows = with_lags(variables, lags), usable[lagged_rows(variables, lags)[0]]
+    else:
+        groups = variables.design.group
+        order = np.arange(len(usable)) if groups is None else np.argsort(groups, kind="stable")
+        data, rows = variables.take_rows(order), usable[order]
+    draws = [data]
+    if data.gaps.any():
         rng = np.random.default_rng(seed)
-        draws = [impute(data, groups, rng) for _ in range(_IMPUTATIONS)]
+        draws = [impute(data, rng) for _ in range(_IMPUTATIONS)]
         table.notices.append(
             f"Imputed {variables.gaps.sum()} missing values ({variables.gaps.mean():.1%} of the "
             f"cells) {_IMPUTATIONS} times, and pooled the graphs."
         )
+    places = table.places.take(~strays)
+    sample = Sample(
+        table=variables,
+        place=places.of,
+        sampling_weights=table.sampling_weights.iloc[usable],
+        dropped=_dropped(table, variables),
+        stray_rows=[table.places.of(row) for row in np.flatnonzero(strays)],
+        draws=draws,
+        guessed=data.gaps,
+        series=data.values,
+        lags=lags,
+    )
     if table.group is not None:
-        later = _later_rows(groups, table.group)
-        symptoms += _check_length(groups, lags, variables, table.group)
+        sample, later = _within_groups(sample, table, seed, takes_conditions)
+        rows = rows[later]
+    if sample.draws[0].design.condition is not None and not takes_conditions:
+        draws = [standardised_within(draw, keeps_units=True) for draw in sample.draws]
+        sample = replace(
+            sample, draws=draws, series=np.where(sample.guessed, np.nan, draws[0].values)
+        )
         table.notices.append(
-            f"Took out the level of each of the {len(rows) - len(later)} groups of "
-            f"{table.group!r}, which costs one row a group. Weights are effects within a group."
+            "The method does not take conditions, so each was standardised apart, and any targets "
+            "were not used. The default method takes both."
         )
-        series = np.where(guessed, np.nan, _contrasts(draws[0].values, groups))[later]
-        order = np.arange(len(rows))
-        if not lags and (is_schedule := _rises_within(data.values, groups)).any():
-            # A contrast's law depends on its place in the group, which a visit's number would tell.
-            order = np.lexsort((np.random.default_rng(seed).spawn(1)[0].random(len(rows)), groups))
-            places = pd.Series(groups).groupby(groups).cumcount().to_numpy()[later]
-            series = (series - group_means(series, places)) * ~is_schedule
-        draws = [replace(d, values=_contrasts(d.values[order], groups)[later]) for d in draws]
-        rows, guessed, groups = rows[later], guessed[order][later], groups[later]
     if lags or table.group is not None:  # a method that gets an array could not name the fault
-        check_data(draws[0], categories=True)
-    return Sample(variables, draws, guessed, series, groups, _labels(table, rows), lags, symptoms)
+        check_data(sample.draws[0], categories=True)
+    return replace(
+        sample, labels=_labels(table, rows), dates=None if dates is None else dates[rows]
+    )
 
 
-def _runs(table: Table, rows: np.ndarray, groups: np.ndarray, dates: str | None) -> np.ndarray:
-    """Number the stretches of `rows` that no change of group and no dropped row breaks."""
-    steps, same_group = np.abs(np.diff(table.kept[rows])), np.diff(groups[rows]) == 0
-    # Groups that take turns lie a fixed number of rows apart, and a longer step is a gap.
-    usual = np.median(steps[same_group]) if same_group.any() else 1
-    has_dropped_rows = table.kept[-1] - table.kept[0] >= len(table.kept)
-    if dates is not None and has_dropped_rows and (steps[same_group] == usual).mean() < 0.5:
-        raise InputError(
-            f"--lags cannot tell where the dropped rows belong. Sort the table by {dates!r}, or "
-            "use --impute."
+def _with_design(table: Table, lags: int, targets: Any) -> tuple[Data, pd.DatetimeIndex | None]:
+    data, dates = Data.from_table(table.frame), None
+    if table.condition is not None:
+        labels = table.labels[table.condition]
+        data = with_conditions(
+            data, labels, None if targets is None else read_targets(targets, table)
         )
-    return np.r_[0, (~same_group | (has_dropped_rows & (steps > usual))).cumsum()]
+        if data.design.condition is None:
+            table.notices.append(f"Column {table.condition!r} holds only one condition.")
+    if table.group is not None:
+        data = data.with_design(group=pd.factorize(table.labels[table.group])[0])
+        if data.design.condition is not None:  # a contrast must not mix two mechanisms
+            data = data.with_design(group=pd.factorize(data.design.cells(len(data.values)))[0])
+            table.notices.append(
+                "Groups are taken within each condition, so no change of level can show."
+            )
+    for codes, column, flag in (
+        (data.design.condition, table.condition, "--conditions"),
+        (data.design.group, table.group, "--within"),
+    ):
+        if codes is not None:
+            is_fixed = constant_within(data.values, codes)
+            data = _without(data, is_fixed, f"constant within {column!r}", flag, table)
+    if lags:
+        steps, dates = _times(data, table)
+        data = data.with_design(time=steps)
+    return data, dates
+
+
+def _times(data: Data, table: Table) -> tuple[np.ndarray, pd.DatetimeIndex | None]:
+    """Each condition is a series of its own, unless the dates say that they take turns in one."""
+    design, n = data.design, len(data.values)
+    try:
+        times = row_times(table, np.zeros(n, int) if design.group is None else design.group)
+        is_one_series = design.condition is None or times.dates is not None
+    except InputError:
+        if design.condition is None:
+            raise
+        is_one_series = False
+    if not is_one_series:
+        times = row_times(table, pd.factorize(design.cells(n))[0])
+        times = times._replace(steps=times.steps + (np.ptp(times.steps) + 2) * design.condition)
+    table.notices.append(times.note)
+    return times.steps, times.dates
+
+
+def _within_groups(
+    sample: Sample, table: Table, seed: int, takes_conditions: bool
+) -> tuple[Sample, np.ndarray]:
+    """The sample in contrasts, and the rows that remain: all but each group's first."""
+    first, name = sample.draws[0], table.group
+    groups = np.asarray(first.design.group)
+    later = 1 + np.flatnonzero(np.diff(groups) == 0)
+    if len(later) < MIN_ROWS:
+        raise InputError(
+            f"Only {len(later)} rows repeat a value of {name!r}, and --within needs {MIN_ROWS}. "
+            "Name another column, or drop it."
+        )
+    table.notices.append(
+        f"Took out the level of each of the {len(groups) - len(later)} groups of {name!r}, which "
+        "costs one row a group. Weights are effects within a group."
+    )
+    centred = contrasts(first.values, groups)[later]
+    series, order = np.where(sample.guessed[later], np.nan, centred), np.arange(len(groups))
+    factors, parts = np.ones((len(later), 1)), dict[str, Any]()
+    if first.design.condition is None:
+        factors = spread_factors(centred, groups[later])[:, None]
+        codes, sites = pd.factorize(table.labels[name].unique().take(groups[later]))
+        is_few = 1 < len(sites) <= _MOST_SITES and np.bincount(codes).min() >= _ROWS_FOR_A_SITE
+        alone = (spread_factors(column[:, None], codes) for column in (centred / factors).T)
+        if takes_conditions and is_few and any(np.ptp(each) for each in alone):
+            factors = np.ones_like(factors)
+            parts = {"condition": codes, "labels": tuple(sites), "targets": (None,) * len(sites)}
+            table.notices.append("The groups differ in spread, so they are taken as conditions.")
+        elif np.ptp(factors):
+            table.notices.append(
+                "The groups differ in spread, so each was scaled to the usual one."
+            )
+    if not sample.lags and (is_schedule := rises_within(sample.series, groups)).any():
+        # A contrast's law depends on its place in the group, which a visit's number would tell.
+        order = np.lexsort((np.random.default_rng(seed).spawn(1)[0].random(len(groups)), groups))
+        places = pd.Series(groups).groupby(groups).cumcount().to_numpy()[later]
+        series = (series - group_means(series, places)) * ~is_schedule
+    draws = [
+        replace(
+            draw.take_rows(later), values=contrasts(draw.values[order], groups)[later] / factors
+        )
+        for draw in sample.draws
+    ]
+    draws = [draw.with_design(**parts) for draw in draws]
+    guessed = sample.guessed[order][later]
+    return replace(sample, draws=draws, guessed=guessed, series=series / factors), later
 
 
 def _without(data: Data, marked: np.ndarray, reason: str, flag: str, table: Table) -> Data:
@@ -118,44 +193,12 @@ def _without(data: Data, marked: np.ndarray, reason: str, flag: str, table: Tabl
     return data.take_columns(np.flatnonzero(~marked))
 
 
-def _later_rows(groups: np.ndarray, name: str) -> np.ndarray:
-    later = 1 + np.flatnonzero(np.diff(groups) == 0)
-    if len(later) < MIN_ROWS:
-        raise InputError(
-            f"Only {len(later)} rows repeat a value of {name!r}, and --within needs {MIN_ROWS}. "
-            "Name another column, or drop it."
-        )
-    return later
-
-
-def _rises_within(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
-    """Marks the columns, such as a visit's number, that put each group's rows in order."""
-    steps = np.diff(values, axis=0)[np.diff(groups) == 0]
-    return np.asarray(~(steps <= 0).any(axis=0) | ~(steps >= 0).any(axis=0))
-
-
-def _contrasts(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
-    """Each row against the mean of its group's earlier rows (Helmert's contrasts).
-
-    Rows less their group's mean would be correlated, and pass for more evidence than they are.
-    """
-    centred = values - group_means(values, groups)
-    by_group = pd.DataFrame(centred).groupby(groups)
-    earlier = by_group.cumcount().to_numpy()[:, None]
-    mean = (by_group.cumsum().to_numpy() - centred) / earlier.clip(1)
-    contrasts = (centred - mean) * np.sqrt(earlier / (earlier + 1))
-    return np.where(np.abs(contrasts) > 1e-13 * np.abs(values).max(axis=0), contrasts, 0.0)
-
-
-def _check_length(groups: np.ndarray, lags: int, data: Data, name: str) -> list[Symptom]:
-    length = len(groups) / len(np.unique(groups))
-    if not lags or length >= _LONG_SERIES:
-        return []
-    fault = (
-        f"The series within {name!r} are short ({length:.0f} usable rows on average). Taking out "
-        "their levels biases the lagged weights, a variable's own downwards."
-    )
-    return [Symptom("short_series", tuple(map(str, data.names)), fault)]
+def _dropped(table: Table, variables: Data) -> Data | None:
+    """In the variables' own codes, which a table of fewer levels would not have."""
+    if table.dropped is None:
+        return None
+    both = Data.from_table(pd.concat([table.frame, table.dropped[list(variables.names)]]))
+    return both.take_rows(slice(len(table.frame), None))
 
 
 def _labels(table: Table, rows: np.ndarray) -> dict[str, Label]:

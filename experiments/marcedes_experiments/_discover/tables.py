@@ -4,18 +4,22 @@ import numpy as np
 import pandas as pd
 
 from marcedes import Graph, score_graph
-from marcedes._toolkit import Constraints, changed, edges_in_causal_order
+from marcedes._diagnostics.experiments import deciding_conditions
+from marcedes._rows.sample import Sample
+from marcedes._toolkit import Constraints, Fit, changed, edges_in_causal_order
 from marcedes_experiments._discover.analysis import Analysis
 from marcedes_experiments._discover.bootstrap import Stability
 from marcedes_experiments._discover.effects import effects_of
-from marcedes_experiments._discover.fit import Fit
-from marcedes_experiments._discover.sample import Sample
 
 _LIKELY = 0.9
 
 
 def edge_table(
-    analysis: Analysis, sample: Sample, constraints: Constraints, stability: Stability | None
+    analysis: Analysis,
+    holds: np.ndarray,
+    sample: Sample,
+    constraints: Constraints,
+    stability: Stability | None,
 ) -> pd.DataFrame:
     """The arrows in causal order, and then any two-headed edges."""
     fit, checks, names = analysis.fit, analysis.checks, sample.names
@@ -34,10 +38,9 @@ def edge_table(
 
     is_given = (constraints.required | ~constraints.allowed.T)[pairs] & is_arrow
     is_open, doubtful = (checks.unsettled | fit.undecided)[pairs], checks.doubtful[pairs]
-    is_rich = fit.forms is not None or fit.hidden_probabilities is not None
-    if is_rich and fit.probabilities is not None:
-        # With so many explanations to choose from, a weak edge is false more often than not.
-        is_open = is_open | (either(fit.probabilities, fit.hidden_probabilities) < _LIKELY)
+    is_open = is_open | (is_arrow & ~holds[pairs])
+    if fit.hidden_probabilities is not None:
+        is_open |= ~is_arrow & (fit.hidden_probabilities[pairs] < _LIKELY)
     if fit.hidden_probabilities is not None:
         # Knowledge of an arrow's direction does not say that it is an arrow.
         doubtful = doubtful | (is_given & fit.undecided[pairs])
@@ -48,7 +51,8 @@ def edge_table(
     if fit.probabilities is not None:
         # They presume the model, and would look sure just where it fails.
         probabilities = either(fit.probabilities, fit.hidden_probabilities)
-        columns["probability"] = np.where(doubtful, np.nan, probabilities)
+        is_belied = doubtful | (is_open & ~is_given & (probabilities > _LIKELY))
+        columns["probability"] = np.where(is_belied, np.nan, probabilities)
     if stability is not None:
         columns["frequency"] = either(stability.frequency, stability.hidden_frequency)
         columns["low"], columns["high"] = map(either, stability.weight_interval)
@@ -60,6 +64,12 @@ def edge_table(
         columns["kind"] = kinds
     if fit.forms is not None and fit.strengths is not None:
         columns |= {"form": fit.forms[pairs], "strength": either(fit.strengths)}
+    if fit.partners:
+        partners = (fit.partners.get(pair, ()) for pair in zip(*pairs, strict=True))
+        columns["joint_with"] = np.array([", ".join(names[k] for k in each) for each in partners])
+    if analysis.data.design.condition is not None:
+        deciders = deciding_conditions(analysis.data, fit)[pairs]
+        columns["decided_by"] = np.where(is_arrow & ~is_open & ~is_given, deciders, "")
     return _pair_table(sample, pairs, columns)
 
 
@@ -75,6 +85,14 @@ def effect_table(fit: Fit, sample: Sample, stability: Stability | None) -> pd.Da
     return _pair_table(sample, pairs, {name: matrix[pairs] for name, matrix in matrices.items()})
 
 
+def change_table(analysis: Analysis, sample: Sample) -> pd.DataFrame | None:
+    """Of the present's variables: an earlier value only echoes them."""
+    changes = analysis.fit.changes
+    if changes is None or analysis.data.design.condition is None:
+        return None
+    return changes[changes["variable"].isin(sample.names[: sample.p])].reset_index(drop=True)
+
+
 def labelled(matrix: np.ndarray, sample: Sample) -> pd.DataFrame:
     """Without the edges among earlier times, which are fitted only to be allowed for."""
     names = sample.names
@@ -82,8 +100,8 @@ def labelled(matrix: np.ndarray, sample: Sample) -> pd.DataFrame:
     return pd.DataFrame(matrix, index=pd.Index(names, name="cause"), columns=names)
 
 
-def score_table(fit: Fit, sample: Sample, truth: Graph) -> pd.DataFrame:
-    """Lagged edges count only if the truth has some."""
+def comparable(fit: Fit, sample: Sample, truth: Graph) -> tuple[Graph, Graph]:
+    """The learnt graph and the true one. Lagged edges count only if the truth has some."""
     is_present = np.arange(len(sample.names)) < sample.p
     graph = changed(
         fit.graph,
@@ -92,6 +110,10 @@ def score_table(fit: Fit, sample: Sample, truth: Graph) -> pd.DataFrame:
     )
     if not truth.directed[sample.p :].any():
         graph, truth = (each.subgraph(sample.names[: sample.p]) for each in (graph, truth))
+    return graph, truth
+
+
+def score_table(graph: Graph, truth: Graph) -> pd.DataFrame:
     nothing = np.zeros(truth.directed.shape)
     empty = Graph(nothing, names=truth.names, weights=nothing)
     scores = [score_graph(each, truth) for each in (graph, empty)]

@@ -2,23 +2,34 @@
 
 import pandas as pd
 
+from marcedes_experiments._discover.orderings import questions
 from marcedes_experiments._discover.record import Record, full_edges, variables
 from marcedes_experiments._text import align
 
 _DIRECTIONS = {
-    "supported": "the data favours this direction, if the model holds",
-    "unsettled": "the data cannot settle the direction, and the weight presumes the one shown",
+    "supported": "the data favours this direction, and it passed our tests; that is no proof",
+    "unsettled": "the data cannot settle the edge or its direction; the weight presumes this one",
     "doubtful": "the model's assumptions fail here (see the warnings), so the edge may be wrong",
     "given": "your knowledge fixes the direction",
 }
 _FORMS = {
     "curved": "the slope varies, and the weight is its average",
-    "joint": "the slope varies with another cause, and the weight is its average",
+    "joint": "the slope varies with another cause (joint_with), and the weight is its average",
     "spread": "the cause changes how much the effect varies",
     "category": "an end has several levels, so there is no one slope",
 }
+_COLUMNS = {
+    "strength": "from 0 to 1, how closely the cause sets the effect given its other causes; "
+    "for a straight line, the size of the partial correlation",
+    "decided_by": "this condition changed one end and not the other, which decides the direction",
+}
+NO_CHANGES = "No mechanism was found to differ between the conditions."
+CHANGE_LEGEND = (
+    "kind is the widest change: level, spread or slopes. shift is the change of level, and spread "
+    "the noise's size over the usual one, so 0 for a variable held at one value."
+)
 _SCORES = ["shd", "mcc", "tpr", "fdr", "skeleton_mcc", "weight_error"]
-_MOST_EFFECTS = 30
+_MOST_ROWS = 30
 
 
 def headline(result: Record) -> str:
@@ -31,6 +42,11 @@ def headline(result: Record) -> str:
 
 def verdict(result: Record) -> str:
     if result.warnings:
+        doubtful, count = int(full_edges(result)["doubtful"].sum()), len(result.edges)
+        if 2 * doubtful < count:
+            return (
+                f"Caution: there are warnings. They put {doubtful or 'none'} of the edges in doubt."
+            )
         return "Caution: there are warnings. Treat this graph as a guess, not as a finding."
     presumed = ["linear effects"] * ("form" not in result.edges)
     presumed += ["no hidden causes"] * (not _allows_hidden_causes(result))
@@ -38,15 +54,14 @@ def verdict(result: Record) -> str:
 
 
 def legend(result: Record) -> list[str]:
-    edges, meanings = full_edges(result), _DIRECTIONS | _FORMS
+    edges, meanings = full_edges(result), _DIRECTIONS | _FORMS | _COLUMNS
     used = {*edges["direction"], *edges["form"], *edges["kind"]}
+    used |= {name for name in _COLUMNS if name in edges and edges[name].astype(bool).any()}
     used |= {"doubtful"} if edges["doubtful"].any() else set()
     if result._lags:
         meanings["given"] = "time or " + meanings["given"]
-    if "form" in result.edges:
-        meanings["unsettled"] = (
-            "the data cannot settle the edge or its direction; the weight presumes the one shown"
-        )
+    if any(warning.kind == "formula" for warning in result.warnings):
+        meanings["given"] = "a formula or " + meanings["given"]
     if _allows_hidden_causes(result):
         meanings["unsettled"] = (
             "the data cannot settle the edge or its direction, or rule a hidden cause in or out"
@@ -65,6 +80,8 @@ def cells(frame: pd.DataFrame) -> list[list[str]]:
     def text(column: str, value: object) -> str:
         if isinstance(value, bool):
             return "yes" if value else ""
+        if isinstance(value, dict):
+            return ", ".join(f"{key}: {text(column, each)}" for key, each in value.items())
         if not isinstance(value, float):
             return str(value)
         if value != value:
@@ -81,6 +98,15 @@ def cells(frame: pd.DataFrame) -> list[list[str]]:
     return [list(row) for row in zip(*columns, strict=True)]
 
 
+def edge_cells(result: Record, most: int | None = None) -> list[list[str]]:
+    """A probability presumes the model, and only in a linear table that passes every check do
+    our measurements bear it out. The files hold it all the same."""
+    edges = result.edges.iloc[:most]
+    if result.warnings or "form" in edges or _allows_hidden_causes(result):
+        edges = edges.drop(columns="probability", errors="ignore")
+    return cells(edges)
+
+
 def score_cells(scores: pd.DataFrame) -> list[list[str]]:
     return cells(scores[_SCORES].reset_index())
 
@@ -88,13 +114,22 @@ def score_cells(scores: pd.DataFrame) -> list[list[str]]:
 def as_text(result: Record) -> str:
     parts = [f"{headline(result)}\n{verdict(result)}"]
     if len(result.edges):
-        parts += [align(cells(result.edges), 2), "\n".join(legend(result))]
+        parts += [align(edge_cells(result), 2), "\n".join(legend(result))]
+    if asked := questions(result):
+        parts.append("\n  ".join(asked))
+    if (changes := result.changes) is not None:
+        title = "Changes from the shared mechanism, which the weights describe"
+        title += f" (the first {_MOST_ROWS}; --out writes all)" * (len(changes) > _MOST_ROWS)
+        listed = f"{title}:\n{align(cells(changes.head(_MOST_ROWS)), 3)}\n\n{CHANGE_LEGEND}"
+        parts.append(listed if len(changes) else NO_CHANGES)
     if result.frequencies is not None and len(result.effects):
-        stablest = result.effects.nlargest(_MOST_EFFECTS, "frequency").sort_index()
+        stablest = result.effects.nlargest(_MOST_ROWS, "frequency").sort_index()
         cut = len(stablest) < len(result.effects)
         title = f" (the {len(stablest)} most frequent; --out writes all)" if cut else ""
         parts.append(f"Total effects{title}. low and high bound 95% intervals.")
         parts.append(align(cells(stablest), 2))
     if result.scores is not None:
         parts.append("Against the truth:\n" + align(score_cells(result.scores)))
+    if result.differences is not None and len(result.differences):
+        parts.append("Edges that differ:\n" + align(cells(result.differences), 3))
     return "\n\n".join(parts)

@@ -10,15 +10,17 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from marcedes._diagnostics.columns import discrete_columns
-from marcedes._diagnostics.rows import group_means
-from marcedes._toolkit import Data, standardise
+from marcedes._columns import discrete_columns
+from marcedes._data import Data
+from marcedes._regression import standardise
+from marcedes._rows.groups import group_means
 
 _ROUNDS, _DONORS, _MOST_PREDICTORS, _ROWS_FOR_A_PREDICTOR, _RIDGE = 10, 10, 60, 4, 1e-8
 
 
-def impute(data: Data, groups: np.ndarray, rng: np.random.Generator) -> Data:
-    """One draw, which allows for each group's own level."""
+def impute(data: Data, rng: np.random.Generator) -> Data:
+    """One draw, which allows for the level of each group and condition."""
+    groups = data.design.cells(len(data.values))
     values, gaps, discrete = data.values.copy(), data.gaps, discrete_columns(data)
     levels = group_means(values, groups)
     levels = np.where(np.isnan(levels), np.nanmean(values, axis=0), levels)

@@ -1,0 +1,64 @@
+"""What conditions add: the arrows that they decide, and columns that look like conditions."""
+
+import re
+
+import numpy as np
+import pandas as pd
+from scipy.stats import fligner
+
+from marcedes._columns import discrete_columns
+from marcedes._data import Data
+from marcedes._diagnostics.directions import may_be_reversed
+from marcedes._fit import Fit
+
+_NAME = re.compile(
+    r"(?i)(^|[\W_])(arm|condition|cond|experiment|intervention|perturbation|regime|environment|env"
+    r"|site|batch|plate|cent(re|er)|cohort)s?($|[\W_\d])"
+)
+_LEVEL = re.compile(r"(?i)(control|ctrl|obs(ervational)?|baseline|wild.?type|wt)$|(set|do|ko)[\W_]")
+_MOST_LEVELS, _FEWEST_ROWS = 60, 10
+_UNLIKE_SPREADS, _FALSE_ALARMS = 1.8, 0.001
+
+
+def deciding_conditions(data: Data, fit: Fit) -> np.ndarray:
+    """For each arrow, a condition that changes one of its ends and not the other, or "".
+
+    Such an edge has one direction in all the graphs that fit (Hauser and Bühlmann, 2012).
+    """
+    result = np.full(fit.dag.shape, "", dtype=object)
+    if data.design.condition is None or fit.changes is None:
+        return result
+    changed = fit.changed(data)
+    is_clear = fit.dag if fit.probabilities is None else ~may_be_reversed(fit.probabilities)
+    for cause, effect in np.argwhere(fit.dag & is_clear):
+        cuts = changed[:, cause] != changed[:, effect]
+        if cuts.any():
+            rank = cuts * (1 + data.targeted[:, [cause, effect]].any(axis=1))  # known ones first
+            result[cause, effect] = str(data.design.labels[rank.argmax()])
+    return result
+
+
+def likely_conditions(table: Data) -> list[str]:
+    """Columns whose name or levels speak of conditions, or whose levels differ in spread."""
+    discrete, found = discrete_columns(table), []
+    is_measured = ~table.has_levels & [str(name) not in discrete for name in table.names]
+    for name, levels, column in zip(table.names, table.levels, table.values.T, strict=True):
+        sizes = pd.Series(column).value_counts()
+        if len(sizes) > _MOST_LEVELS or sizes.min() < _FEWEST_ROWS:
+            continue
+        is_named = _NAME.search(str(name)) or any(_LEVEL.match(str(level)) for level in levels)
+        if is_named or (levels and _differ_in_spread(table.values[:, is_measured], column)):
+            found.append(str(name))
+    return found
+
+
+def _differ_in_spread(values: np.ndarray, codes: np.ndarray) -> bool:
+    for column in values.T:
+        parts = [
+            part.to_numpy() for _, part in pd.Series(column).dropna().groupby(pd.Series(codes))
+        ]
+        spreads = [part.std() for part in parts]
+        is_unlike = max(spreads) > _UNLIKE_SPREADS * min(spreads)
+        if is_unlike and fligner(*parts).pvalue < _FALSE_ALARMS / len(values.T):
+            return True
+    return False

@@ -1,0 +1,62 @@
+"""A hidden factor that touches many columns, which a DAG can only imitate with weak edges."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from marcedes._collinearity import find_linear_relation
+from marcedes._data import Data
+from marcedes._diagnostics.case import Case
+from marcedes._diagnostics.findings import Symptom, names_at
+from marcedes._errors import quoted
+from marcedes._regression import standardise
+from marcedes._rows.groups import group_means
+from marcedes._validation import constant_columns
+
+_WEAK = 0.3  # a partial correlation
+_MANY_WEAK_EDGES = 0.4  # for each variable; simulated tables without a factor have up to 0.1
+_LEAST_LOADING = 0.1  # on a standardised column
+_MOST_ROWS = 1000
+
+
+def hidden_factors(data: Data, dag: np.ndarray, seed: int) -> np.ndarray:
+    """Loadings on the standardised columns, factors by variables. Most tables need no search."""
+    from marcedes._hidden_causes.estimator import HiddenCauseSearch
+
+    rng = np.random.default_rng(seed)
+    values = data.values[np.sort(rng.permutation(len(data.values))[:_MOST_ROWS])]
+    none = np.zeros((0, len(dag)))
+    if _count_weak_edges(values, dag) < _MANY_WEAK_EDGES * len(dag):
+        return none
+    # A category has no slope, and left out it would itself be a hidden factor.
+    is_label = np.array([kind == "category" for kind in data.kinds])
+    for codes in values.T[is_label]:
+        values = values - group_means(values, codes) * ~is_label
+    used = np.flatnonzero(~is_label & ~constant_columns(values.round(12)))
+    if len(used) < 2 or find_linear_relation(values[:, used]):
+        return none
+    found = HiddenCauseSearch(random_state=rng).fit(standardise(values[:, used])[0]).loadings_
+    loadings = np.zeros((len(found), len(dag)))
+    loadings[:, used] = found
+    return loadings
+
+
+def check_factors(case: Case) -> Iterator[Symptom]:
+    if case.factors is None or not (count := len(case.factors)):
+        return
+    variables = names_at(np.linalg.norm(case.factors, axis=0) > _LEAST_LOADING, case.names)
+    fault = (
+        f"{'A hidden factor seems' if count == 1 else f'{count} hidden factors seem'} to drive "
+        f"{quoted(variables)}. The graph is not adjusted for that, so their edges may be false."
+    )
+    yield Symptom("hidden_factor", variables, fault)
+
+
+def _count_weak_edges(values: np.ndarray, dag: np.ndarray) -> int:
+    standard, count = standardise(values)[0], 0
+    for child in np.flatnonzero(dag.any(axis=0)):
+        family = standard[:, [child, *np.flatnonzero(dag[:, child])]]
+        precision = np.linalg.pinv(family.T @ family, hermitian=True)
+        bounds = _WEAK**2 * precision[0, 0] * precision.diagonal()[1:]
+        count += int((precision[0, 1:] ** 2 < bounds).sum())
+    return count
