@@ -43,7 +43,7 @@ def check_cycles(case: Case) -> Iterator[Symptom]:
     """Series that share a calendar rise and fall together, whatever links them."""
     dates, time, p = case.sample.dates, case.data.design.time, case.sample.p
     if dates is not None:
-        phases = {"daily": dates.hour, "weekly": dates.dayofweek, "yearly": dates.month}
+        phases = {"daily": dates.hour, "weekly": dates.day_of_week, "yearly": dates.month}
     else:
         phases = {f"{period}-row": time % period for period in _PERIODS if time is not None}
     ranks = _centred_ranks(case.residuals[:_MOST_ROWS, :p]) if phases else np.empty(0)
