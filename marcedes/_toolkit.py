@@ -17,7 +17,7 @@ from marcedes._dag import (
 )
 from marcedes._data import Data, Design, as_frame
 from marcedes._fit import Fit, HasFit
-from marcedes._graph import changed
+from marcedes._graph import changed, over
 from marcedes._knowledge import Constraints, resolve_knowledge
 from marcedes._method import (
     Facts,
@@ -27,10 +27,16 @@ from marcedes._method import (
     setting_parameters,
     version_of,
 )
-from marcedes._metrics import SCORE_NAMES, score_forbidden
+from marcedes._metrics import (
+    SCORE_NAMES,
+    score_experiments,
+    score_forbidden,
+    score_series,
+    score_targets,
+)
 from marcedes._parallel import count_jobs, single_threaded_blas
 from marcedes._regression import adaptive_lasso, regress_on_parents, standardise
-from marcedes._rows.conditions import condition_arguments, with_conditions
+from marcedes._rows.conditions import MIN_CONDITION_ROWS, condition_arguments, with_conditions
 from marcedes._rows.context import as_context
 from marcedes._rows.lags import counted_pairs, lag_knowledge, lagged_name, unrolled, with_lags
 from marcedes._rows.resampling import resampled_rows, resampling_unit, subsampled_rows

@@ -50,8 +50,8 @@ def test_odd_names_stay_text_in_dot(odd, program):
 def test_the_page_in_a_browser(odd, open_page):
     page, requests = open_page(odd[0] / "graph.html")
     assert requests == [] and page.locator("b, script").count() == 0
-    for section in ("#graph", "#residuals"):
-        assert page.eval_on_selector(f"{section} img", "image => image.naturalWidth") > 300
+    assert page.eval_on_selector("#residuals img", "image => image.naturalWidth") > 300
+    assert page.locator("#graph svg").count() == 1
     assert page.locator("#edges tbody tr").count() == len(odd[1].edges)
     assert all(name in page.inner_text("#edges") for name in ODD_NAMES)
     assert "distinct values" in page.inner_text("#warnings")
@@ -83,7 +83,8 @@ def test_a_users_file_is_never_overwritten(cli, tmp_path, name):
 def test_a_folder_may_be_used_again_and_loses_only_our_stale_files(tmp_path, has_ledger):
     plain, stale = discover(chain_table()), tmp_path / "frequencies.csv"
     discover(chain_table(), bootstrap=2, jobs=1).save(tmp_path)
-    for name in () if has_ledger else (".marcedes.json", "graph.dagitty"):  # as first released
+    later = ".marcedes.json", "graph.dagitty", "graph.svg", "knowledge.yaml"  # than release 0.1
+    for name in () if has_ledger else later:
         (tmp_path / name).unlink()
     plain.save(tmp_path)
     assert not stale.exists()

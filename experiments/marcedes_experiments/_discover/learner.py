@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from typing import Any
@@ -51,9 +51,10 @@ class Learner:
         return replace(second, probabilities=probabilities, unsettled=second.undecided | is_open)
 
     def _fit_once(self, data: Data, knowledge: Knowledge | None, seed: int) -> Fit:
+        settings = self.settings if knowledge is None else {**self.settings, "knowledge": knowledge}
         try:
             with warnings.catch_warnings(action="ignore"):
-                graph, model = fit_graph(self.method, self._knowing(knowledge, data), data, seed)
+                graph, model = fit_graph(self.method, settings, data, seed)
         except (InputError, MemoryError):
             raise
         except NotApplicable as reason:
@@ -66,25 +67,11 @@ class Learner:
             raise InputError(f"The method {self.name} broke the knowledge. Use the default method.")
         return _as_fit(graph, model, data)
 
-    def _knowing(self, knowledge: Knowledge | None, data: Data) -> Mapping[str, Any]:
-        if knowledge is None:
-            return self.settings
-        if not self.facts.takes_categories:  # it gets an array, so names become positions
-            knowledge = _renamed(knowledge, {name: j for j, name in enumerate(data.names)})
-        return {**self.settings, "knowledge": knowledge}
-
     def _failure(self, error: Exception) -> InputError:
         return InputError(
             f"The method {self.name} failed ({type(error).__name__}: {error}). "
             "Correct it, or use another method."
         )
-
-
-def _renamed(knowledge: Knowledge, names: Mapping[Any, Any]) -> Knowledge:
-    def swap(part: Any) -> Any:
-        return [*map(swap, part)] if isinstance(part, tuple) else names.get(part, part)
-
-    return Knowledge(**{f.name: swap(getattr(knowledge, f.name)) for f in fields(knowledge)})
 
 
 def _as_fit(graph: Graph, model: Any, data: Data) -> Fit:

@@ -8,8 +8,8 @@ import pandas as pd
 from marcedes._errors import InputError
 from marcedes_experiments._discover import exports, orderings, wording
 from marcedes_experiments._discover.curve_plots import draw_curves
-from marcedes_experiments._discover.picture import draw_graph
-from marcedes_experiments._discover.record import Record, full_edges, nodes
+from marcedes_experiments._discover.picture import draw_picture
+from marcedes_experiments._discover.record import Record
 from marcedes_experiments._discover.residual_plots import draw_residuals
 from marcedes_experiments._discover.track_record import track_record
 from marcedes_experiments._files import OwnFiles
@@ -19,10 +19,9 @@ from marcedes_experiments._text import to_csv
 
 _FIRST_FILES = ["edges.csv", "matrix.csv", "effects.csv", "result.json"]
 _FIRST_FILES += [f"graph.{kind}" for kind in ("graphml", "dot", "png", "pdf", "html")]
-_FREQUENCIES, _DAGITTY = "frequencies.csv", "graph.dagitty"
+_FREQUENCIES, _DAGITTY, _SVG = "frequencies.csv", "graph.dagitty", "graph.svg"
 _CHANGES, _KNOWLEDGE = "changes.csv", "knowledge.yaml"
 _MOST_PAGE_ROWS = 3000
-_MOST_PIXELS = 5000  # along the picture's longer side
 
 
 def check_destination(
@@ -31,7 +30,7 @@ def check_destination(
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir():
         raise InputError(f"--out: {existing} is a file. Name a folder.")
-    names = [*_FIRST_FILES, _DAGITTY, *[_CHANGES] * has_changes, _FREQUENCIES]
+    names = [*_FIRST_FILES, _DAGITTY, _SVG, *[_CHANGES] * has_changes, _FREQUENCIES]
     for path in inputs:
         if path.name in names and path.exists() and path.resolve().parent == folder.resolve():
             raise InputError(f"The results would overwrite your input {path}. Use another --out.")
@@ -43,14 +42,12 @@ def check_destination(
 def write_outputs(result: Record, folder: Path) -> None:
     has_parts = result.frequencies is not None, result.changes is not None
     own = check_destination(folder, result._inputs, *has_parts)
+    picture = draw_picture(result)
     with house_style():
-        figure = draw_graph(nodes(result), full_edges(result))
-        picture = render(figure, "png", min(150, _MOST_PIXELS / figure.get_size_inches().max()))
-        vector = render(figure, "pdf")
         residuals = render(draw_residuals(result), "png", 110)
         curves = draw_curves(result)
         curve_plots = render(curves, "png", 110) if curves else None
-    page = _page(result, picture, figure.get_figwidth(), residuals, curve_plots)
+    page = _page(result, picture.svg, residuals, curve_plots)
     contents: dict[str, str | bytes] = {
         "edges.csv": to_csv(result.edges),
         "matrix.csv": _matrix(result.weights),
@@ -59,8 +56,9 @@ def write_outputs(result: Record, folder: Path) -> None:
         "graph.graphml": exports.as_graphml(result),
         "graph.dot": exports.as_dot(result),
         _DAGITTY: exports.as_dagitty(result),
-        "graph.png": picture,
-        "graph.pdf": vector,
+        "graph.png": picture.png,
+        "graph.pdf": picture.pdf,
+        _SVG: picture.svg,
         "graph.html": page,
     }
     if result.frequencies is not None:
@@ -95,9 +93,7 @@ def _cells(frame: pd.DataFrame | None) -> list[list[str]] | None:
     return None if frame is None or frame.empty else wording.cells(frame.head(_MOST_PAGE_ROWS))
 
 
-def _page(
-    result: Record, picture: bytes, inches: float, residuals: bytes, curves: bytes | None
-) -> str:
+def _page(result: Record, picture: str, residuals: bytes, curves: bytes | None) -> str:
     loadings = result.loadings
     if loadings is not None and len(loadings):
         factors = {k: f"factor {k + 1}" for k in loadings.index}
@@ -119,7 +115,6 @@ def _page(
         loadings=_cells(loadings),
         scores=None if result.scores is None else wording.score_cells(result.scores),
         picture=picture,
-        inches=inches,  # a wide graph scrolls, since its labels could not be read if it shrank
         curves=curves,
         residuals=residuals,
     )
