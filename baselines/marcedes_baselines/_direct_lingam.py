@@ -47,7 +47,7 @@ class DirectLiNGAM(Baseline):
 
     @property
     def uses_libraries(self) -> tuple[str, ...]:
-        return ("scikit-learn",) if self.compiled else ("lingam",)
+        return () if self.compiled else ("lingam",)
 
     def _check_settings(self) -> None:
         check_flag("compiled", self.compiled)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from marcedes._numerics.compile import kernel
-from marcedes._numerics.matrix_functions import identity_minus, refresh_cycles, refresh_inverse
+from marcedes._numerics.matrix_functions import follow_inverse, identity_minus, refresh_cycles
 from marcedes._toolkit import (
     Data,
     check_flag,
@@ -55,6 +55,7 @@ class GolemEV(Baseline):
     exponential_every: int = 20
 
     display_name = "GOLEM-EV"
+    version = 2
     depends_on_units = True
 
     def _check_settings(self) -> None:
@@ -190,12 +191,12 @@ def _adam_steps(
     exponential_every: int,
 ) -> None:
     real = weights.dtype.type
-    gradient, inverse, cycles = np.zeros_like(weights), weights.copy(), weights.copy()
+    gradient, inverse, cycles = np.zeros_like(weights), np.zeros_like(weights), weights.copy()
     w, g = weights.reshape(-1), gradient.reshape(-1)
     first, second = moments[0].reshape(-1), moments[1].reshape(-1)
     for step in range(done + 1, last + 1):
         if (step - done - 1) % inverse_every == 0:
-            refresh_inverse(weights, inverse)
+            follow_inverse(weights, inverse)
         if (step - done - 1) % exponential_every == 0:
             refresh_cycles(weights, dag_penalty, cycles)
         fill_gradient(gradient, weights, covariance, equal_variances, sparsity, inverse, cycles)

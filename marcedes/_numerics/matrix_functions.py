@@ -6,6 +6,7 @@ from marcedes._numerics.compile import kernel
 
 # Products of smaller entries would be subnormal in float32, which some processors crawl on.
 _NEGLIGIBLE = 1e-17
+_LARGEST_FOLLOWED_ERROR = 0.9  # below 1 in the Frobenius norm, squaring must shrink it
 
 
 @kernel
@@ -76,6 +77,21 @@ def refresh_inverse(weights: np.ndarray, inverse: np.ndarray) -> None:
     for i in range(len(weights)):
         for j in range(len(weights)):
             inverse[i, j] = transposed[i, j]
+
+
+@kernel
+def follow_inverse(weights: np.ndarray, inverse: np.ndarray) -> None:
+    """`refresh_inverse` after a small change in W: one Newton-Schulz step squares the error."""
+    mixing = np.empty_like(weights)
+    identity_minus(weights, mixing)
+    error = mixing.T @ inverse
+    identity_minus(error, error)
+    if np.dot(error.ravel(), error.ravel()) < _LARGEST_FOLLOWED_ERROR**2:
+        correction, flat = (inverse @ error).reshape(-1), inverse.reshape(-1)
+        for i in range(flat.size):
+            flat[i] += correction[i]
+    else:
+        refresh_inverse(weights, inverse)
 
 
 @kernel

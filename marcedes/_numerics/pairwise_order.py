@@ -3,7 +3,8 @@
 import numpy as np
 
 from marcedes._numerics.compile import kernel
-from marcedes._regression import adaptive_lasso, standardise
+from marcedes._numerics.lasso import adaptive_lasso_support
+from marcedes._regression import standardise
 
 
 @kernel
@@ -22,20 +23,35 @@ def _entropy(u: np.ndarray) -> float:
 
 
 @kernel
-def _evidence_of_being_an_effect(columns: np.ndarray) -> np.ndarray:
+def _least_like_an_effect(
+    columns: np.ndarray, correlations: np.ndarray, partners: np.ndarray, evidence: np.ndarray
+) -> int:
+    """The column with the least summed evidence, over all pairs, of being the effect.
+
+    Evidence only grows. So only the column that now has least meets its next partner, and it
+    has won once it has met them all. Most pairs are never compared.
+    """
     p, n = columns.shape
-    own = np.array([_entropy(column) for column in columns])
-    evidence, on_j, on_i = np.zeros(p), np.empty(n), np.empty(n)
+    own, on_j, on_i = np.empty(p), np.empty(n), np.empty(n)
     for i in range(p):
-        for j in range(i):
-            correlation = np.dot(columns[i], columns[j]) / n
-            scale = 1 / np.sqrt(max(1 - correlation**2, 1e-300))
-            for row in range(n):
-                on_j[row] = (columns[i, row] - correlation * columns[j, row]) * scale
-                on_i[row] = (columns[j, row] - correlation * columns[i, row]) * scale
-            for_i_first = own[j] + _entropy(on_j) - own[i] - _entropy(on_i)
-            evidence[i if for_i_first < 0 else j] += for_i_first**2
-    return evidence
+        own[i] = _entropy(columns[i])
+    met, compared = np.zeros(p, np.int64), np.zeros((p, p), np.bool_)
+    while True:
+        i = evidence.argmin()
+        if met[i] == p:
+            return int(i)
+        j = partners[i, met[i]]
+        met[i] += 1
+        if j == i or compared[i, j]:
+            continue
+        compared[i, j] = compared[j, i] = True
+        correlation = correlations[i, j]
+        scale = 1 / np.sqrt(max(1 - correlation**2, 1e-300))
+        for row in range(n):
+            on_j[row] = (columns[i, row] - correlation * columns[j, row]) * scale
+            on_i[row] = (columns[j, row] - correlation * columns[i, row]) * scale
+        for_i_first = own[j] + _entropy(on_j) - own[i] - _entropy(on_i)
+        evidence[i if for_i_first < 0 else j] += for_i_first**2
 
 
 def pairwise_order(values: np.ndarray, before: np.ndarray | None = None) -> list[int]:
@@ -44,10 +60,11 @@ def pairwise_order(values: np.ndarray, before: np.ndarray | None = None) -> list
     left, order = list(range(values.shape[1])), []
     while left:
         columns = np.ascontiguousarray(standardise(residuals[:, left])[0].T)
-        evidence = _evidence_of_being_an_effect(columns)
+        correlations, evidence = columns @ columns.T / len(values), np.zeros(len(left))
         if before is not None:
             evidence[before[np.ix_(left, left)].any(axis=0)] = np.inf
-        order.append(left.pop(int(evidence.argmin())))
+        partners = np.argsort(-np.abs(correlations))  # close partners tell the most
+        order.append(left.pop(_least_like_an_effect(columns, correlations, partners, evidence)))
         root = residuals[:, order[-1]]
         residuals[:, left] -= np.outer(root, root @ residuals[:, left] / (root @ root))
     return order
@@ -61,5 +78,5 @@ def direct_lingam_edges(
     edges = np.zeros((len(order), len(order)), dtype=bool)
     for position, child in enumerate(order):
         if earlier := [j for j in order[:position] if allowed is None or allowed[j, child]]:
-            edges[earlier, child] = adaptive_lasso(standard[:, earlier], standard[:, child]) != 0
+            edges[earlier, child] = adaptive_lasso_support(standard[:, earlier], standard[:, child])
     return edges

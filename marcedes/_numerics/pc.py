@@ -1,27 +1,98 @@
-"""causal-learn's PC algorithm, for the baseline and as a start for MARCEDES."""
+"""causal-learn's PC algorithm, for the baseline and as a start for MARCEDES.
+
+With Fisher's z the skeleton is found here, by the library's tests in its stable order, since the
+library spends nearly all its time on bookkeeping. The library then orients the edges.
+"""
 
 import math
 import warnings
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
+from itertools import combinations, islice
 from typing import Any
 
 import numpy as np
 
 from marcedes._numerics.compile import kernel
 
+_SETS_BETWEEN_INTERRUPTS = 10_000
+
 
 def pc_pattern(
     X: np.ndarray, alpha: float = 0.05, indep_test: str = "fisherz", background: Any = None
 ) -> np.ndarray:
+    """`[i, j]` is True for i -> j, and both ways for an undirected edge."""
     from causallearn.search.ConstraintBased.PC import pc
+    from causallearn.utils.PCUtils import Meek, UCSepset
+    from causallearn.utils.PCUtils.BackgroundKnowledgeOrientUtils import (
+        orient_by_background_knowledge,
+    )
 
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The number of features is much larger")
-        found = pc(
-            X, alpha, quick_test(indep_test), background_knowledge=background, show_progress=False
-        )
-    return pattern_from_endpoints(found.G.graph)
+    if indep_test != "fisherz":
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The number of features is much larger")
+            found = pc(X, alpha, indep_test, background_knowledge=background, show_progress=False)
+        return pattern_from_endpoints(found.G.graph)
+    found = _skeleton(X, alpha, background)
+    if background is not None:
+        orient_by_background_knowledge(found, background)
+    found = UCSepset.uc_sepset(found, priority=2, background_knowledge=background)
+    return pattern_from_endpoints(Meek.meek(found, background).G.graph)
+
+
+def _skeleton(X: np.ndarray, alpha: float, background: Any) -> Any:
+    """The library's graph of undirected edges, with all that separates each other pair."""
+    from causallearn.graph.GraphClass import CausalGraph
+
+    (n, p), correlation = X.shape, np.corrcoef(X.T)
+    found, adjacent = CausalGraph(p), ~np.eye(p, dtype=bool)
+    separators: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
+    if background is not None:
+        nodes = found.G.nodes
+        forbidden = np.array([[background.is_forbidden(a, b) for b in nodes] for a in nodes])
+        adjacent &= ~(forbidden & forbidden.T)
+    depth = 0
+    while adjacent.sum(axis=1).max() > depth:
+        for x, neighbours in enumerate([np.flatnonzero(row) for row in adjacent]):
+            sets = combinations(range(len(neighbours)), depth)
+            separated = np.zeros((len(neighbours), len(neighbours)), dtype=bool)
+            while batch := list(islice(sets, _SETS_BETWEEN_INTERRUPTS)):
+                given = np.array(batch, dtype=np.int64)
+                _test_neighbours(correlation, n, float(alpha), x, neighbours, given, separated)
+            for position in np.flatnonzero(separated.diagonal()):
+                y, separated[position, position] = neighbours[position], False
+                adjacent[x, y] = adjacent[y, x] = False
+                separators[min(x, y), max(x, y)].update(neighbours[separated[position]].tolist())
+        depth += 1
+    found.G.graph = -adjacent.astype(int)
+    # The library copies these, and reads only those of pairs that share a neighbour.
+    pairs = np.argwhere(np.triu(adjacent @ adjacent)).tolist()
+    found.sepset = {(x, y): [separators[x, y]] for x, y in pairs}
+    return found
+
+
+@kernel
+def _test_neighbours(
+    correlation: np.ndarray,
+    n: int,
+    alpha: float,
+    x: int,
+    neighbours: np.ndarray,
+    sets: np.ndarray,
+    separated: np.ndarray,
+) -> None:
+    """Where a set separates x from neighbour y, mark `[y, y]` and `[y, s]` for its members s."""
+    members = np.full(sets.shape[1] + 2, x)
+    for given in sets:
+        for position in range(len(given)):
+            members[position] = neighbours[given[position]]
+        for y in range(len(neighbours)):
+            members[-1] = neighbours[y]
+            if y not in given and _p_value(correlation, members, n) > alpha:
+                separated[y, y] = True
+                for member in given:
+                    separated[y, member] = True
 
 
 def quick_test(name: str) -> str:

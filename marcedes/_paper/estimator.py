@@ -43,7 +43,8 @@ class Marcedes(GraphEstimator):
     n_folds : int
         For cross-validation.
     exhaustive_cv : bool
-        Run every candidate to its end, rather than screening them with short runs.
+        Run every candidate to its end on every fold, rather than screening them with short
+        runs, which from 50 variables on use two of the folds.
     threshold : float, optional
         Smaller weights are no edges. By default, empirical Bayes chooses it.
     learning_rate, shrinkage_rate : float
@@ -92,7 +93,7 @@ class Marcedes(GraphEstimator):
     """
 
     display_name = "MARCEDES"
-    version = 1
+    version = 2
     depends_on_units = True
     later_settings = ("restart_moments", "relative_tol")
 

@@ -21,8 +21,8 @@ class Start(NamedTuple):
 
 
 _STARTS = {
-    "auto": Start(("causal-learn", "scikit-learn")),
-    "direct_lingam": Start(("scikit-learn",)),
+    "auto": Start(("causal-learn",)),
+    "direct_lingam": Start(),
     "pc": Start(("causal-learn",)),
     "empty": Start(),
     "order_search": Start(methods=(OrderSearch,)),
