@@ -38,11 +38,14 @@ class BOSS(Baseline):
     random_state: int | None = None
     lambda_value: float = 2.0
 
-    display_name = "BOSS"
     version = 2
     uses_libraries = ("causal-learn",)
     weighted = False
     undirected = True
+
+    @property
+    def display_name(self) -> str:
+        return "BOSS (FLOP's penalty)" if self.lambda_value == 1 else "BOSS"
 
     def _check_settings(self) -> None:
         check_number("lambda_value", self.lambda_value, 1e-6)

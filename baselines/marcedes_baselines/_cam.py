@@ -26,7 +26,7 @@ class CAM(Baseline):
     alpha : float, default 0.001
         The level of the tests that prune edges.
     n_splines : int, default 10
-        Basis functions for each term, or fewer where rows are few.
+        Basis functions for each term, or fewer where a fit has many parents for its rows.
 
     Attributes
     ----------
@@ -40,6 +40,7 @@ class CAM(Baseline):
     n_splines: int = 10
 
     display_name = "CAM"
+    version = 2
     weighted = False
 
     def _check_settings(self) -> None:

@@ -30,7 +30,7 @@ class SCORE(Baseline):
     alpha : float, default 0.001
         The level of the tests that prune edges.
     n_splines : int, default 10
-        Basis functions for each term, or fewer where rows are few.
+        Basis functions for each term, or fewer where a fit has many parents for its rows.
 
     Attributes
     ----------
@@ -45,6 +45,7 @@ class SCORE(Baseline):
     n_splines: int = 10
 
     display_name = "SCORE"
+    version = 2
     weighted = False
     depends_on_units = True
 
