@@ -8,11 +8,13 @@ from marcedes_baselines._dagma import Dagma
 from marcedes_baselines._direct_lingam import DirectLiNGAM
 from marcedes_baselines._empty import Empty
 from marcedes_baselines._fci import FCI
+from marcedes_baselines._fewer_values import FewerValuesFirst
 from marcedes_baselines._flop import FLOP
 from marcedes_baselines._ges import GES
 from marcedes_baselines._golem import Golem, GolemEV
 from marcedes_baselines._grasp import GRaSP
 from marcedes_baselines._ica_lingam import ICALiNGAM
+from marcedes_baselines._interventions import GIES, GnIES
 from marcedes_baselines._notears import Notears
 from marcedes_baselines._otlingam import OTLiNGAM
 from marcedes_baselines._pc import PC
@@ -20,6 +22,7 @@ from marcedes_baselines._protocol import ContractError, NotApplicable
 from marcedes_baselines._rcd import RCD
 from marcedes_baselines._resit import RESIT
 from marcedes_baselines._score import SCORE
+from marcedes_baselines._series import PCMCIPlus, VARLiNGAM
 from marcedes_baselines._sortnregress import R2Sortnregress, VarSortnregress
 from marcedes_baselines._tl import TL
 
@@ -30,6 +33,7 @@ __all__ = [
     "FLOP",
     "GES",
     "GFCI",
+    "GIES",
     "PC",
     "RCD",
     "RESIT",
@@ -39,7 +43,9 @@ __all__ = [
     "Dagma",
     "DirectLiNGAM",
     "Empty",
+    "FewerValuesFirst",
     "GRaSP",
+    "GnIES",
     "Golem",
     "GolemEV",
     "ICALiNGAM",
@@ -47,7 +53,9 @@ __all__ = [
     "NotApplicable",
     "Notears",
     "OTLiNGAM",
+    "PCMCIPlus",
     "R2Sortnregress",
+    "VARLiNGAM",
     "VarSortnregress",
     "check_method",
 ]

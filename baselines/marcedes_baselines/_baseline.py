@@ -1,16 +1,15 @@
 """What every built-in baseline shares: checks, then `_learn`, then `graph_` and `weights_`."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from importlib.metadata import PackageNotFoundError, version
 from typing import Any, Self
 
 import numpy as np
 
 from marcedes import Graph
 from marcedes._errors import InputError
-from marcedes._toolkit import Data, as_frame, changed, check_data, facts_of
+from marcedes._toolkit import Data, as_frame, changed, check_data, facts_of, package_version
 from marcedes_baselines._protocol import NotApplicable
 
 
@@ -31,6 +30,9 @@ class Baseline:
         -------
         self
         """
+        return self._fit(self._checked(X))
+
+    def _checked(self, X: Any) -> Data:
         self._check_settings()
         facts, frame = facts_of(self), as_frame(X)
         n, p = frame.shape
@@ -38,11 +40,13 @@ class Baseline:
             raise NotApplicable(
                 f"{facts.display_name} needs more rows than columns (n={n}, p={p})."
             )
-        data = check_data(frame, categories=facts.takes_categories)
+        return check_data(frame, categories=facts.takes_categories, gaps=facts.takes_gaps)
+
+    def _fit(self, data: Data) -> Self:
         learnt = self._learn(data)
         if not isinstance(learnt, Graph):
-            learnt = Graph.from_matrix(learnt, weighted=facts.weighted)
-        self.graph_ = changed(learnt, names=data.names)
+            learnt = Graph.from_matrix(learnt, weighted=facts_of(self).weighted)
+        self.graph_ = changed(learnt, names=self._names(data))
         self.weights_ = self.graph_.to_matrix()
         return self
 
@@ -52,6 +56,9 @@ class Baseline:
     def _learn(self, data: Data) -> Graph | np.ndarray:
         raise NotImplementedError
 
+    def _names(self, data: Data) -> Sequence[Hashable]:
+        return data.names
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle from release 0.1 has no `graph_`."""
         vars(self).update(state)
@@ -60,12 +67,10 @@ class Baseline:
 
 
 def require_peer(library: str) -> None:
-    try:
-        version(library)
-    except PackageNotFoundError:
+    if package_version(library) is None:
         raise InputError(
             f"_target_ needs the package {library}. Install it with: pip install {library}"
-        ) from None
+        )
 
 
 def require_as_many_rows(data: Data, method: str) -> None:

@@ -7,11 +7,13 @@ import numpy as np
 from marcedes._toolkit import (
     Data,
     check_number,
+    package_version,
 )
 from marcedes_baselines._baseline import (
     Baseline,
     require_as_many_rows,
 )
+from marcedes_baselines._protocol import NotApplicable
 
 
 @dataclass
@@ -48,6 +50,11 @@ class FLOP(Baseline):
         check_number("restarts", self.restarts, 0, whole=True)
 
     def _learn(self, data: Data) -> np.ndarray:
+        # Where it has no wheel it is not installed, and the other methods of a study still run.
+        if package_version("flopsearch") is None:
+            raise NotApplicable(
+                "FLOP needs the package flopsearch. Install it with: pip install flopsearch"
+            )
         from flopsearch import flop
 
         require_as_many_rows(data, "FLOP")

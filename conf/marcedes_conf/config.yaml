@@ -31,6 +31,11 @@ defaults:
   - method@method.rcd: rcd
   - method@method.resit: resit
   - method@method.score: score
+  - method@method.gies: gies
+  - method@method.gnies: gnies
+  - method@method.var_lingam: var_lingam
+  - method@method.pcmci_plus: pcmci_plus
+  - method@method.fewer_values_first: fewer_values_first
   - method@method.empty: empty
   - method@method.var_sortnregress: var_sortnregress
   - method@method.r2_sortnregress: r2_sortnregress

@@ -4,11 +4,14 @@ from scipy.linalg import expm
 
 import marcedes
 import marcedes_baselines as baselines
-from marcedes._numerics.matrix_functions import refresh_cycles, refresh_inverse
-from marcedes._numerics.pc import pattern_from_endpoints
+from marcedes._numerics.lasso import adaptive_lasso_support
+from marcedes._numerics.matrix_functions import follow_inverse, refresh_cycles, refresh_inverse
+from marcedes._numerics.pc import pattern_from_endpoints, pc_pattern
+from marcedes._toolkit import Constraints, adaptive_lasso, standardise
 from marcedes_baselines import ContractError, NotApplicable, check_method
 from marcedes_baselines._golem import fill_gradient, prune
 from marcedes_baselines._graphical_lasso import precision_pattern, solve_by_admm
+from marcedes_baselines._pc import _background
 from tests.helpers import simulate
 from tests.oracle import finite_differences
 
@@ -16,6 +19,9 @@ EXPORTS = [getattr(package, name) for package in (marcedes, baselines) for name 
 METHODS = [export for export in EXPORTS if hasattr(export, "fit")]
 # These cannot orient the check's linear table, or are too slow for it: see test_peers.py.
 METHODS = [m for m in METHODS if m not in (baselines.RESIT, baselines.SCORE, baselines.CAM)]
+METHODS = [m for m in METHODS if not hasattr(m, "takes_series")]
+METHODS.remove(baselines.FewerValuesFirst)
+METHODS.remove(baselines.GnIES)
 
 
 @pytest.mark.parametrize("method", METHODS, ids=lambda method: method.__name__)
@@ -78,6 +84,35 @@ def test_pc_gives_causal_learns_own_graph(n, p):
     X = simulate(n, p)[0]
     theirs = pattern_from_endpoints(pc(X, 0.05, "fisherz", show_progress=False).G.graph)
     np.testing.assert_array_equal(baselines.PC().fit(X).weights_, theirs)
+
+
+def test_pc_gives_causal_learns_own_graph_under_knowledge():
+    from causallearn.search.ConstraintBased.PC import pc
+
+    X, rng = simulate(100, 14)[0], np.random.default_rng(0)
+    allowed = rng.random((14, 14)) < 0.7
+    rules = _background(Constraints(allowed, np.triu(allowed & (rng.random((14, 14)) < 0.1), 1)))
+    theirs = pc(X, 0.2, "fisherz", background_knowledge=rules, show_progress=False).G.graph
+    np.testing.assert_array_equal(
+        pc_pattern(X, 0.2, background=rules), pattern_from_endpoints(theirs)
+    )
+
+
+@pytest.mark.parametrize(("n", "p", "k"), [(22, 20, 2), (200, 30, 2), (2000, 15, 4)])
+def test_the_shortened_lasso_path_keeps_what_scikit_learn_keeps(n, p, k):
+    X = standardise(simulate(n, p, k=k)[0])[0]
+    for j in range(1, p):
+        theirs = adaptive_lasso(X[:, :j], X[:, j]) != 0
+        np.testing.assert_array_equal(adaptive_lasso_support(X[:, :j], X[:, j]), theirs)
+
+
+@pytest.mark.parametrize("change", [1e-3, 1.0])
+def test_the_inverse_follows_a_small_change_and_a_large_one(change):
+    weights, step = np.random.default_rng(0).normal(0, 0.2, (2, 8, 8)).astype(np.float32)
+    inverse = np.ascontiguousarray(np.linalg.inv(np.eye(8) - weights).T, np.float32)
+    weights += change * step
+    follow_inverse(weights, inverse)
+    np.testing.assert_allclose(inverse, np.linalg.inv(np.eye(8) - weights).T, atol=2e-5)
 
 
 @pytest.mark.parametrize("equal_variances", [True, False])

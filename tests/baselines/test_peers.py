@@ -83,10 +83,7 @@ def test_mixed_boss_takes_text_and_knowledge():
 
 
 def test_a_missing_peer_says_how_to_install_it(monkeypatch):
-    def absent(library):
-        raise _baseline.PackageNotFoundError(library)
-
-    monkeypatch.setattr(_baseline, "version", absent)
+    monkeypatch.setattr(_baseline, "package_version", lambda library: None)
     with pytest.raises(InputError, match="pip install andrey-core"):
         baselines.GFCI().fit(confounded(50))
 
@@ -117,3 +114,67 @@ def test_knowledge_is_obeyed_against_the_data(method, settings):
     edges = method(knowledge=knowledge, **settings).fit(table).graph_.edges
     found = set(zip(edges["cause"], edges["effect"], edges["kind"], strict=True))
     assert found == {(*edge, "directed") for edge in ("cb", "ba", "cd")}
+
+
+def test_a_terms_splines_depend_on_its_own_fit_and_not_on_the_tables_width():
+    X = curved_chain(200)
+    wide = np.column_stack([X, np.random.default_rng(1).normal(size=(200, 30))])
+    narrow, broad = (AdditiveModels(each, 10).residual_variance(0, [2]) for each in (X, wide))
+    assert broad == pytest.approx(narrow)
+    assert narrow < 0.8 * AdditiveModels(X, 4).residual_variance(0, [2])
+
+
+def test_flop_without_its_package_steps_aside(monkeypatch):
+    monkeypatch.setattr("marcedes_baselines._flop.package_version", lambda library: None)
+    with pytest.raises(baselines.NotApplicable, match="pip install flopsearch"):
+        baselines.FLOP().fit(confounded(50))
+
+
+def test_fewer_values_first_points_from_the_coarser_column_whatever_the_truth():
+    table = chain_table()
+    table = table.assign(c=np.where(table["c"] > 0, "high", "low"), a=table["a"].round())
+    table.loc[0, "b"] = np.nan
+    edges = baselines.FewerValuesFirst(alpha=0.001).fit(table).graph_.edges
+    assert sorted(edges.values.tolist()) == [["a", "b", "directed"], ["c", "b", "directed"]]
+    assert baselines.FewerValuesFirst().fit(chain_table()).graph_.undirected.sum() == 4
+
+
+def experiment(is_hard):
+    """A Gaussian chain a -> b -> c, which only the intervention on b can orient."""
+    a, b, c = np.random.default_rng(0).normal(size=(3, 1000))
+    is_treated = np.arange(1000) % 2 == 1
+    b = np.where(is_treated, 3 * b + (not is_hard) * a, b + a)
+    return pd.DataFrame({"c": c + b, "b": b, "a": a}), np.where(is_treated, "treated", "control")
+
+
+def arrows(model):
+    edges = model.graph_.edges
+    return {(edge.cause, edge.effect) for edge in edges[edges["kind"] == "directed"].itertuples()}
+
+
+def test_gies_orients_by_known_targets_and_declines_without_them():
+    table, arm = experiment(is_hard=True)
+    model = baselines.GIES().fit(table, conditions=arm, targets={"treated": ["b"], "control": []})
+    assert arrows(model) == {("a", "b"), ("b", "c")}
+    with pytest.raises(baselines.NotApplicable, match="lacks those of 'control'"):
+        model.fit(table, conditions=arm, targets={"treated": ["b"]})
+
+
+@pytest.mark.parametrize("approach", ["greedy", "rank"])
+def test_gnies_finds_the_target_and_orients_by_it(approach):
+    table, arm = experiment(is_hard=False)
+    model = baselines.GnIES(approach).fit(table, conditions=arm)
+    assert arrows(model) == {("a", "b"), ("b", "c")}
+    assert model.changes_.values.tolist() == [[None, "b", "spread"]]
+
+
+@pytest.mark.parametrize("method", [baselines.VARLiNGAM, baselines.PCMCIPlus])
+def test_the_peers_for_series_find_each_edge_at_its_lag(method):
+    y, x = np.random.default_rng(0).uniform(-1, 1, (2, 800))
+    for t in range(2, 800):
+        x[t] += 0.5 * x[t - 1] - 0.3 * y[t - 2]
+        y[t] += 0.8 * x[t]
+    table = pd.DataFrame({"y": y + 50, "x": x})
+    assert arrows(method(lags=2).fit(table)) == {("x", "y"), ("x[t-1]", "x"), ("y[t-2]", "x")}
+    with pytest.raises(baselines.NotApplicable, match="too short"):
+        method(lags=2).fit(table[:8])
