@@ -73,8 +73,13 @@ class Constraints(NamedTuple):
     required: np.ndarray
 
 
-def resolve_knowledge(knowledge: Knowledge | None, names: Sequence[Hashable]) -> Constraints:
-    """Match the knowledge to a table's columns, and refuse it if no DAG can satisfy it."""
+def resolve_knowledge(
+    knowledge: Knowledge | None, names: Sequence[Hashable], order: np.ndarray | None = None
+) -> Constraints:
+    """Match the knowledge to a table's columns, and refuse it if no DAG can satisfy it.
+
+    With `order`, the matrices take the columns at those positions in turn.
+    """
     p = len(names)
     allowed, required = ~np.eye(p, dtype=bool), np.zeros((p, p), dtype=bool)
     if knowledge is None:
@@ -127,7 +132,9 @@ def resolve_knowledge(knowledge: Knowledge | None, names: Sequence[Hashable]) ->
     if (cyclic := edges_on_cycles(required).any(axis=1)).any():
         members = quoted(names[position] for position in np.flatnonzero(cyclic))
         raise InputError(f"The required edges form a cycle through {members}. Remove one of them.")
-    return Constraints(allowed & ~np.any(list(bans.values()), axis=0), required)
+    allowed &= ~np.any(list(bans.values()), axis=0)
+    block = ... if order is None else np.ix_(order, order)
+    return Constraints(allowed[block], required[block])
 
 
 def _as_tuples(field: str, given: Any) -> tuple[Any, ...]:

@@ -15,6 +15,24 @@ def standardise(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return standard, spread * extent
 
 
+def standard_columns(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Standardised columns as rows, their scales, and their positions in the table.
+
+    They go in order of kurtosis, so that their order in the table cannot matter.
+    """
+    values, scale = standardise(values)
+    inward = np.argsort([np.square(column) @ np.square(column) for column in values.T])
+    return np.ascontiguousarray(values.T[inward]), scale[inward], inward
+
+
+def reordered(matrix: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """A sparse matrix over variables, with variable i moved to `positions[i]`."""
+    rows, columns = matrix.nonzero()
+    moved = np.zeros(matrix.shape, matrix.dtype)
+    moved[positions[rows], positions[columns]] = matrix[rows, columns]
+    return moved
+
+
 def regress_on_parents(values: np.ndarray, adjacency: np.ndarray) -> np.ndarray:
     """Least-squares weights, with intercepts, for the edges of a given graph."""
     standard, scale = standardise(values)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from marcedes._numerics.compile import bare_kernel
-from marcedes._search.score import FREE
+from marcedes._search.space import FREE
 
 _TINY = 1e-13  # the least variance
 _TOLERANCE, _MOST_PASSES = 0.02, 40

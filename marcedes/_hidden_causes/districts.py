@@ -11,7 +11,7 @@ import numpy as np
 from marcedes._hidden_causes.conditional_fit import fit_district, new_workspace
 from marcedes._hidden_causes.dependence import shared_cause_evidence
 from marcedes._hidden_causes.misfit import flexible_gain
-from marcedes._order_search.linear_score import Scoring
+from marcedes._order_search.linear_score import LinearScore
 from marcedes._shapes.names import N_SHAPES
 from marcedes._shapes.quick import shape_bonus, shape_losses
 
@@ -30,9 +30,11 @@ class District:
 class Districts:
     """Fits districts, and remembers their scores."""
 
-    def __init__(self, scoring: Scoring, penalty: float, largest: int = LARGEST_DISTRICT) -> None:
+    def __init__(
+        self, scoring: LinearScore, penalty: float, largest: int = LARGEST_DISTRICT
+    ) -> None:
         self.scoring, self.penalty = scoring, penalty
-        self._work = new_workspace(scoring.correlation, scoring.n, scoring.needed_share, largest)
+        self._work = new_workspace(scoring.space.correlation, scoring.n, scoring.needed, largest)
         self._known: dict[tuple[object, ...], District] = {}
         self._scores: dict[District, float] = {}
         self._gains: dict[tuple[int, int, District, District], float] = {}

@@ -4,22 +4,22 @@ import numpy as np
 
 from marcedes._hidden_causes.districts import Districts
 from marcedes._hidden_causes.pairs import components
-from marcedes._order_search.linear_score import Scoring
-from marcedes._order_search.posterior import fit_weights
-from marcedes._search.score import REQUIRED
+from marcedes._order_search.linear_score import LinearScore
+from marcedes._order_search.weights import fit_weights
+from marcedes._search.space import REQUIRED
 from marcedes._shapes.fit import fit_noise
 from marcedes._shapes.names import SHAPE_NAMES
 
 
 def direct_effects(
-    scoring: Scoring, standard: np.ndarray, arrows: np.ndarray, links: np.ndarray
+    scoring: LinearScore, standard: np.ndarray, arrows: np.ndarray, links: np.ndarray
 ) -> tuple[np.ndarray, list[str]]:
     """The standardised weights under each variable's noise shape, and the shapes' names.
 
     A linked variable regresses on its parents, and on stand-ins for its partners' noises.
     """
     is_linked = links.any(axis=0)
-    weights, shapes = fit_weights(scoring, standard, arrows & ~is_linked)
+    weights, shapes = fit_weights(scoring, arrows & ~is_linked, np.ones(len(arrows)))
     linked = np.flatnonzero(is_linked).tolist()
     pairs = frozenset((a, b) for a, b in np.argwhere(np.triu(links)).tolist())
     districts = Districts(scoring, 0.0, largest=len(linked))
@@ -28,7 +28,7 @@ def direct_effects(
         noises = districts.fit(members, inner, chosen, chosen * REQUIRED).noises
         for i, child in enumerate(members):
             others, partners = np.delete(noises, i, axis=0), np.delete(links[child, members], i)
-            precision = np.linalg.pinv(others @ scoring.correlation @ others.T)
+            precision = np.linalg.pinv(others @ scoring.space.correlation @ others.T)
             stand_ins = precision[partners] @ others @ standard
             parents = np.flatnonzero(chosen[i])
             predictors = np.vstack([standard[parents], stand_ins / stand_ins.std(axis=1)[:, None]])

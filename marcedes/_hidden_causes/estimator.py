@@ -10,8 +10,8 @@ from marcedes._graph import Graph
 from marcedes._hidden_causes.stages import Setting, find_hidden_causes
 from marcedes._knowledge import Constraints, Knowledge, resolve_knowledge
 from marcedes._order_search.estimator import OrderSearch
-from marcedes._order_search.posterior import standard_columns
 from marcedes._parallel import count_jobs, single_threaded_blas
+from marcedes._regression import standard_columns
 from marcedes._validation import check_number, check_seed, check_table, make_rng
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from marcedes._hidden_causes.districts import LARGEST_DISTRICT, District, Districts
-from marcedes._search.score import FORBIDDEN, REQUIRED
+from marcedes._search.space import FORBIDDEN, REQUIRED
 
 APART, FORWARD, BACKWARD, SHARED = STATES = range(4)
 Pair = tuple[int, int]  # the smaller first
@@ -56,7 +56,7 @@ class PairSearch:
     ) -> None:
         """Start from the DAG `arrows`. OrderSearch's graph, `plain`, sets the prior."""
         self.districts, self.may_share = districts, may_share.copy()
-        self.rules, self.p = districts.scoring.rules, len(arrows)
+        self.rules, self.p = districts.scoring.space.rules, len(arrows)
         self._plain, self._edges = np.ascontiguousarray(plain.T, np.uint8), int(plain.sum())
         self._masks: dict[int, np.ndarray] = {}
         parents = np.ascontiguousarray(arrows.T, dtype=np.uint8)
@@ -73,7 +73,7 @@ class PairSearch:
         """The edges at these variables, and the pairs whose noises are correlated."""
         variables, scoring = list(variables), self.districts.scoring
         noises = np.array([graph.noise(j) for j in range(self.p)])
-        product = noises @ scoring.correlation
+        product = noises @ scoring.space.correlation
         variances = np.einsum("ij,ij->i", product, noises)
         squares = (product[variables] @ noises.T) ** 2 / variances / variances[variables, None]
         near = scoring.n * squares / 2 > self.districts.penalty
@@ -109,7 +109,7 @@ class PairSearch:
         children[a] &= ~(1 << b)
         children[b] &= ~(1 << a)
         if is_arrow:
-            too_many = parents[effect].sum() >= len(self.districts.scoring.needed_share)
+            too_many = parents[effect].sum() >= len(self.districts.scoring.needed)
             if too_many or _descendants(children, effect) >> cause & 1:
                 return None
             parents[effect, cause] = 1

@@ -8,13 +8,15 @@ from marcedes._hidden_causes.districts import Districts
 from marcedes._hidden_causes.effects import direct_effects
 from marcedes._hidden_causes.factors import FactorSearch, principal_axes
 from marcedes._hidden_causes.verdict import Verdict, weigh_pairs
-from marcedes._knowledge import Constraints
+from marcedes._knowledge import Constraints, resolve_knowledge
 from marcedes._order_search.estimator import OrderSearch
-from marcedes._order_search.graph import LinearGraph, find_linear_graph
-from marcedes._order_search.scoring import build_scoring, with_penalty
-from marcedes._order_search.sparsity import default_penalty
-from marcedes._search.chains import Chains, best_of
+from marcedes._order_search.graph import LinearGraph, annealing_scorer, find_linear_graph
+from marcedes._order_search.linear_score import LinearScore
+from marcedes._order_search.scoring import linear_score, with_penalty
+from marcedes._regression import standard_columns
+from marcedes._search.driver import FEW_COLUMNS, Driver, best_of
 
+MOST_FACTORS = 3
 _QUICK_SWEEPS = 10
 _JUDGED_ROWS = 2000  # for shapes and dependence; correlations use every row
 
@@ -43,7 +45,8 @@ def find_hidden_causes(standard: np.ndarray, setting: Setting) -> Findings:
     # Hidden causes leave many weak correlations, from which OrderSearch learns too low a price.
     # This one is the extended BIC's.
     least_penalty = float(np.log(n) / 2 + np.log(p))
-    dag = _order_search(standard, setting)
+    score = linear_score(standard, setting.constraints)
+    dag = _order_search(score, setting)
     factors = FactorSearch(
         standard, setting.constraints.allowed, setting.may_load, setting.max_factors, rng
     )
@@ -51,21 +54,22 @@ def find_hidden_causes(standard: np.ndarray, setting: Setting) -> Findings:
     effects, scale, rows = np.zeros((0, p)), np.ones(p), _JUDGED_ROWS
     if len(model.loadings):
         standard, scale, effects = factors.remove(model)
-        dag = _order_search(standard, setting, least_penalty)
+        score = linear_score(standard, setting.constraints)
+        dag = _order_search(score, setting, least_penalty)
         # Estimated factors leak about k / p of each noise into the others. Enough rows would
         # show that dependence, and it would pass for a shared cause.
         rows = int(np.clip(5 * (p / len(effects)) ** 2, _JUDGED_ROWS // 4, _JUDGED_ROWS))
     penalty = max(dag.penalty, least_penalty)
     # Shuffled, or ties in a sorted table would be ranked in step with another column.
-    scoring = with_penalty(dag.scoring, penalty).on_rows(rng.permutation(n)[:rows])
+    scoring = with_penalty(score, penalty).on_rows(rng.permutation(n)[:rows])
     verdict = weigh_pairs(
         Districts(scoring, penalty),
         setting.may_share,
         dag.arrows,
-        dag.chances,
+        dag.probabilities,
         lambda: _quick_arrows(standard, setting),
     )
-    weights, shapes = direct_effects(dag.scoring, standard, verdict.arrows, verdict.links)
+    weights, shapes = direct_effects(score, standard, verdict.arrows, verdict.links)
     residuals = (standard - weights.T @ standard) * scale[:, None]
     weights *= scale / scale[:, None]
     loadings = principal_axes(effects - effects @ weights)
@@ -79,18 +83,29 @@ def find_hidden_causes(standard: np.ndarray, setting: Setting) -> Findings:
     )
 
 
+def find_factors(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The first two stages alone: each factor's direct loadings on the standardised columns."""
+    (standard, _, inward), p = standard_columns(values), values.shape[1]
+    free = resolve_knowledge(None, range(p))
+    setting = Setting(free, free.allowed, np.ones(p, bool), MOST_FACTORS, rng, None)
+    plain = _order_search(linear_score(standard, free), setting).arrows
+    factors = FactorSearch(standard, free.allowed, setting.may_load, MOST_FACTORS, rng)
+    model = factors.run(plain, lambda columns, least: _quick_arrows(columns, setting, least))
+    return principal_axes(model.loadings)[:, np.argsort(inward)]
+
+
 def _order_search(
-    standard: np.ndarray, setting: Setting, given: float | None = None
+    score: LinearScore, setting: Setting, penalty: float | None = None
 ) -> LinearGraph:
     usual = OrderSearch()
-    streams = setting.rng.spawn(usual.n_chains)
+    streams, run_all = setting.rng.spawn(usual.n_chains), len(score.columns) <= FEW_COLUMNS
     return find_linear_graph(
-        standard, setting.constraints, streams, usual.n_sweeps, setting.n_jobs, given
+        score, Driver(streams, usual.n_sweeps, setting.n_jobs, run_all), penalty
     )
 
 
 def _quick_arrows(standard: np.ndarray, setting: Setting, least: float = 0.0) -> np.ndarray:
-    penalty = max(default_penalty(*standard.shape[::-1]), least)
-    scoring = with_penalty(build_scoring(standard, setting.constraints), penalty)
-    chains = Chains(setting.rng.spawn(1), _QUICK_SWEEPS, setting.n_jobs)
-    return best_of(chains.anneal(scoring, penalty)).edges()
+    score = linear_score(standard, setting.constraints)
+    score = with_penalty(score, max(score.penalty, least))
+    driver = Driver(setting.rng.spawn(1), _QUICK_SWEEPS, setting.n_jobs)
+    return best_of(driver.anneal(annealing_scorer(score, driver))).edges()

@@ -9,7 +9,7 @@ from marcedes._hidden_causes.climbing import chances_around, climb, kick
 from marcedes._hidden_causes.districts import Districts
 from marcedes._hidden_causes.pairs import MixedGraph, PairSearch
 from marcedes._search.samples import most_probable_dag
-from marcedes._search.score import REQUIRED
+from marcedes._search.space import REQUIRED
 
 _MOST_CLIMBS = 5
 _AGREEMENT = 0.1  # two graphs agree if they differ in no larger share of their edges
@@ -91,7 +91,7 @@ def _consensus(
         link_chances + either > 0.5
     )
     chances = arrow_chances * (1 + link_chances / (either + 1e-12)) * ~links
-    required = scoring.rules.T == REQUIRED
+    required = scoring.space.rules.T == REQUIRED
     arrows = most_probable_dag(chances, required)
     place = np.argsort(np.argsort(-(chances + required) * arrows, axis=0), axis=0)
-    return arrows & (place < scoring.most_parents), links
+    return arrows & (place < scoring.space.most_parents), links

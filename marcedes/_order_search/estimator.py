@@ -1,17 +1,27 @@
 """The OrderSearch estimator."""
 
-from typing import Any, Self
+from collections.abc import Collection, Hashable, Mapping
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from marcedes._base import GraphEstimator
+from marcedes._conditions.changes import changed, changes_table, fit_mechanisms
+from marcedes._conditions.moments import selection_penalties
+from marcedes._data import Data
 from marcedes._fit import Fit
 from marcedes._graph import Graph
-from marcedes._knowledge import Constraints, Knowledge, resolve_knowledge
+from marcedes._knowledge import Knowledge, resolve_knowledge
+from marcedes._order_search.conditions import find_shared_graph, shared_weights
 from marcedes._order_search.graph import find_linear_graph
-from marcedes._order_search.posterior import fit_weights, standard_columns
+from marcedes._order_search.scoring import linear_score, with_penalty
+from marcedes._order_search.weights import fit_weights
 from marcedes._parallel import count_jobs, single_threaded_blas
-from marcedes._validation import check_flag, check_number, check_seed, check_table, make_rng
+from marcedes._regression import reordered, standard_columns
+from marcedes._rows.conditions import with_conditions
+from marcedes._search.driver import FEW_COLUMNS, Driver
+from marcedes._validation import check_data, check_flag, check_number, check_seed, make_rng
 
 
 class OrderSearch(GraphEstimator):
@@ -26,7 +36,7 @@ class OrderSearch(GraphEstimator):
     equal_variance : bool, default False
         Favour noises of similar size. Only for columns that share a unit.
     penalty : float, optional
-        The log-likelihood that an edge must earn. By default it is learnt from the data.
+        The log-likelihood that an edge must gain. By default it is learnt from the data.
     n_chains : int, default 4
         The most chains to run. With over 64 columns, half of them, and at least two, are
         enough if they agree.
@@ -46,6 +56,7 @@ class OrderSearch(GraphEstimator):
         The DAG, with the weights, and the probabilities as its scores.
     weights_ : ndarray of shape (p, p)
         ``weights_[i, j]`` is the effect of column i on column j, in the data's units.
+        With conditions, it is that of the mechanism which they share.
     edges_ : DataFrame
         The cause, effect and weight of each edge.
     causal_order_ : ndarray of shape (p,)
@@ -55,6 +66,11 @@ class OrderSearch(GraphEstimator):
     rival_causes_ : list of (cause, effect, rival)
         Edges whose cause has a near-duplicate that fits about as well. The graph holds the
         likelier, and the two share the edge's probability.
+    changes_ : DataFrame
+        A row for each ``condition`` and ``variable`` whose mechanism is not the shared one.
+        ``kind`` is the widest change: "level", "spread" or "slopes". ``shift`` is the variable's
+        mean less what the shared mechanism predicts, ``spread`` its noise's size over the shared
+        one, and ``slopes`` a dict of the condition's own slopes, where they differ.
     noise_shapes_ : list of str
         Each column's likeliest noise: "gaussian", "laplace", "student_t", "cauchy",
         "light_tailed", "uniform", "bimodal", "gumbel" or "exponential".
@@ -73,7 +89,8 @@ class OrderSearch(GraphEstimator):
     [0, 1, 2]
     """
 
-    version = 2
+    version = 3
+    takes_conditions = True
 
     @property
     def display_name(self) -> str:
@@ -102,7 +119,14 @@ class OrderSearch(GraphEstimator):
         self.n_jobs = n_jobs
         self.random_state = random_state
 
-    def fit(self, X: Any, y: None = None) -> Self:
+    def fit(
+        self,
+        X: ArrayLike,
+        y: None = None,
+        *,
+        conditions: ArrayLike | None = None,
+        targets: Mapping[Hashable, Collection[Hashable] | None] | None = None,
+    ) -> Self:
         """Learn the graph.
 
         Parameters
@@ -111,42 +135,67 @@ class OrderSearch(GraphEstimator):
             Numbers with no gaps, one column for each variable.
         y : None
             Ignored.
+        conditions : array of shape (n,), optional
+            Each row's experiment, site or batch. The graph is shared, and a few variables'
+            mechanisms may differ. If none does, the result is that of the pooled rows.
+        targets : dict, optional
+            For any of the conditions, the variables that it intervened on; an empty list for a
+            control. Other variables may still be found to change.
 
         Returns
         -------
         self
         """
         self._check_settings()
+        rng = make_rng(self.random_state)
         with single_threaded_blas():
-            data, names = check_table(X)
-            standard, scale, inward = standard_columns(data)
-            del data
-            masks = resolve_knowledge(self.knowledge, names)
-            constraints = Constraints(*(mask[np.ix_(inward, inward)] for mask in masks))
-            streams = make_rng(self.random_state).spawn(self.n_chains)
+            data = with_conditions(check_data(X), conditions, targets)
+            standard, scale, inward = standard_columns(data.values)
+            score = linear_score(standard, resolve_knowledge(self.knowledge, data.names, inward))
             units = scale if self.equal_variance else None
-            scoring, edges, probabilities, rivals, self.penalty_ = find_linear_graph(
-                standard, constraints, streams, self.n_sweeps, self.n_jobs, self.penalty, units
-            )
-            weights, shapes = fit_weights(scoring, standard, edges)
-        outward = np.argsort(inward)
-        self.edge_probabilities_ = probabilities[np.ix_(outward, outward)]
-        self.rival_causes_ = [tuple(names[inward[v]] for v in trio) for trio in rivals]
-        self.noise_shapes_ = [shapes[position] for position in outward]
-        block, weights = np.ix_(outward, outward), weights * scale / scale[:, None]
-        graph = Graph(
-            edges[block], names=names, weights=weights[block], scores=probabilities[block]
-        )
-        trios = [(int(inward[a]), int(inward[b]), int(inward[c])) for a, b, c in rivals]
+            driver, mechanisms, residuals = self._driver(rng, data), [], None
+            if (condition := data.design.condition) is not None:
+                given = score if self.penalty is None else with_penalty(score, self.penalty)
+                selection = selection_penalties(data)[inward]
+                found = find_shared_graph(
+                    given, condition, selection, self._driver(rng, data), units
+                )
+                dag = reordered(found.arrows, inward)
+                mechanisms = fit_mechanisms(data, dag)
+            if condition is not None and changed(mechanisms).any():
+                weights, self.noise_shapes_ = shared_weights(
+                    data.values, condition, dag, mechanisms
+                )
+                residuals = np.column_stack([m.noise(condition, rng) for m in mechanisms])
+            else:
+                found = find_linear_graph(score, driver, self.penalty, units)
+                weights, shapes = fit_weights(score, found.arrows, scale)
+                dag, weights = reordered(found.arrows, inward), reordered(weights, inward)
+                self.noise_shapes_ = [shapes[position] for position in np.argsort(inward)]
+        self.penalty_, self.changes_ = found.penalty, changes_table(data, dag, mechanisms)
+        self.edge_probabilities_ = reordered(found.probabilities, inward)
+        trios = [
+            (int(inward[a]), int(inward[b]), int(inward[c])) for a, b, c in found.near_duplicates
+        ]
+        self.rival_causes_ = [tuple(data.names[v] for v in trio) for trio in trios]
+        del score, found  # in a wide table, each of their matrices is large
         self._set_fit(
             Fit(
-                graph=graph,
+                graph=Graph(
+                    dag, names=data.names, weights=weights, scores=self.edge_probabilities_
+                ),
                 is_unshrunken=True,
                 probabilities=self.edge_probabilities_,
-                rivals=trios,
+                rivals=trios if residuals is None else None,
+                residuals=residuals,
+                changes=None if condition is None else self.changes_,
             )
         )
         return self
+
+    def _driver(self, rng: np.random.Generator, data: Data) -> Driver:
+        run_all = len(data.names) <= FEW_COLUMNS
+        return Driver(rng.spawn(self.n_chains), self.n_sweeps, self.n_jobs, run_all)
 
     def _check_settings(self) -> None:
         check_flag("equal_variance", self.equal_variance)

@@ -1,7 +1,7 @@
 """Edge probabilities for a small table, by summing over every order and every parent set.
 
 A set of variables is a bit mask, and each table has a row for each child and a column for
-each mask. The sums over orders are Koivisto and Sood's dynamic programme.
+each mask. The sums over orders are Koivisto and Sood's (2004) dynamic programme.
 """
 
 import math
@@ -9,10 +9,9 @@ import math
 import numpy as np
 
 from marcedes._numerics.compile import careful_kernel, int64, smaller
-from marcedes._order_search.linear_score import Scoring, gaussian_score
+from marcedes._order_search.linear_score import LinearScore, penalties
 from marcedes._order_search.retest import Refit, fill_design, new_refit
-from marcedes._search.families import score_rows
-from marcedes._search.score import FORBIDDEN, REQUIRED
+from marcedes._search.space import FORBIDDEN, REQUIRED
 from marcedes._shapes.fit import best_shape, handicap
 from marcedes._shapes.names import N_FITTED_SHAPES
 from marcedes._shapes.quick import GAUSSIAN_ENTROPY
@@ -27,28 +26,28 @@ def is_small(n: int, p: int) -> bool:
     return p <= _MOST_VARIABLES and n * p * 2 ** (p - 1) <= _MOST_RESIDUALS
 
 
-def exact_edge_probabilities(scoring: Scoring, standard: np.ndarray) -> np.ndarray:
+def exact_edge_probabilities(score: LinearScore) -> np.ndarray:
     """Least squares screens the families, and maximum likelihood scores those that may matter."""
-    p = len(standard)
+    p, rules = len(score.columns), score.space.rules
     has_parent = (np.arange(2**p) >> np.arange(p)[:, None]) & 1
-    possible = ((scoring.rules == FORBIDDEN) @ has_parent == 0) & (
-        (scoring.rules == REQUIRED) @ (1 - has_parent) == 0
+    possible = ((rules == FORBIDDEN) @ has_parent == 0) & (
+        (rules == REQUIRED) @ (1 - has_parent) == 0
     )
-    possible &= has_parent.sum(axis=0) <= scoring.most_parents
+    possible &= has_parent.sum(axis=0) <= score.space.most_parents
     screened = np.full(possible.shape, np.inf)
-    screened[possible] = score_rows(scoring, _as_rows(possible, has_parent))
-    chances = family_probabilities(screened / _CAUTION)
-    plausible = chances > _NEGLIGIBLE * chances.max(axis=1, keepdims=True)
+    screened[possible] = score.scorer().score_rows(_as_rows(possible, has_parent))
+    rough = family_probabilities(screened / _CAUTION)
+    plausible = rough > _NEGLIGIBLE * rough.max(axis=1, keepdims=True)
     scores = np.where(plausible, screened, np.inf)
     # Among tied values the likelihood of a peaked shape has no maximum.
-    plausible[scoring.resolution > 0] = False
+    plausible[score.resolution > 0] = False
     refitted = np.empty(plausible.sum())
-    _refit_rows(scoring, new_refit(scoring, standard), _as_rows(plausible, has_parent), refitted)
+    _refit_rows(score, new_refit(score), _as_rows(plausible, has_parent), refitted)
     scores[plausible] = refitted
     if _sums_over_orders(_sum_over_subsets(-scores), True)[-1] == -np.inf:
         scores = screened  # the plausible families make no DAG between them
     probabilities = np.minimum(has_parent @ family_probabilities(scores).T, 1.0)
-    probabilities[scoring.rules.T == REQUIRED] = 1.0
+    probabilities[rules.T == REQUIRED] = 1.0
     return probabilities
 
 
@@ -61,14 +60,14 @@ def _as_rows(wanted: np.ndarray, has_parent: np.ndarray) -> np.ndarray:
 
 
 @careful_kernel
-def _refit_rows(scoring: Scoring, refit: Refit, rows: np.ndarray, out: np.ndarray) -> None:
-    """Each family's score, with the soft minimum over shapes of its refitted losses."""
-    n, losses = scoring.n, refit.regression.losses
+def _refit_rows(score: LinearScore, refit: Refit, rows: np.ndarray, out: np.ndarray) -> None:
+    """Each family's score, with slopes refitted under each error distribution."""
+    n, losses = score.n, refit.regression.losses
     for row in range(len(rows)):
         child, size = int64(rows[row, 0]), int64(rows[row, 1])
         for i in range(size):
             refit.parents[i] = rows[row, 2 + i]
-        variance = fill_design(refit, child, size)
+        variance = fill_design(refit, child, size, refit.parents[:0])
         best_shape(refit.regression, size + 2)
         least, total = np.inf, 0.0
         for shape in range(N_FITTED_SHAPES):
@@ -77,11 +76,11 @@ def _refit_rows(scoring: Scoring, refit: Refit, rows: np.ndarray, out: np.ndarra
         for shape in range(N_FITTED_SHAPES):
             total += math.exp(least - losses[shape])
         bonus = least - math.log(total) - n * GAUSSIAN_ENTROPY
-        out[row] = gaussian_score(scoring, child, size, variance) + bonus
+        out[row] = n * math.log(variance) / 2 + bonus + penalties(score, child, size, variance)
 
 
 def family_probabilities(scores: np.ndarray) -> np.ndarray:
-    """Each family's chance, if a graph with an order has a chance proportional to exp(-score)."""
+    """Each family's probability, if a graph with an order has the weight exp(-score)."""
     given_earlier = _sum_over_subsets(-scores)
     before, after = (_sums_over_orders(given_earlier, forward) for forward in (True, False))
     masks, bits = np.arange(scores.shape[1]), 1 << np.arange(len(scores))[:, None]

@@ -4,36 +4,59 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._knowledge import Constraints
-from marcedes._order_search.linear_score import Scoring
-from marcedes._order_search.posterior import weigh_edges
-from marcedes._order_search.rivals import settle_rivals
-from marcedes._order_search.scoring import build_scoring
-from marcedes._search.chains import FEW_COLUMNS, Chains
+from marcedes._order_search.exact import exact_edge_probabilities, is_small
+from marcedes._order_search.linear_score import LinearScore
+from marcedes._order_search.near_duplicates import choose_among_near_duplicates
+from marcedes._order_search.retest import retest
+from marcedes._order_search.scoring import with_equal_scales, with_penalty
+from marcedes._order_search.sparsity import Penalties, learn_penalties
+from marcedes._search.driver import Driver, best_of
 from marcedes._search.samples import most_probable_dag
+from marcedes._search.scorer import Scorer
+from marcedes._search.space import REQUIRED
+
+# Error distributions are chosen on at most this many rows. Slopes and variances use every row.
+_ROWS_FOR_ANNEALING, ROWS_FOR_SAMPLING = 1000, 20_000
 
 
 class LinearGraph(NamedTuple):
-    scoring: Scoring
     arrows: np.ndarray
-    chances: np.ndarray
-    rivals: list[tuple[int, int, int]]
-    penalty: float
+    probabilities: np.ndarray
+    near_duplicates: list[tuple[int, int, int]]  # a cause, its effect, and the cause's duplicate
+    penalty: float  # at which an edge's probability is one half
 
 
 def find_linear_graph(
-    standard: np.ndarray,
-    constraints: Constraints,
-    streams: list[np.random.Generator],
-    n_sweeps: int,
-    n_jobs: int | None,
+    score: LinearScore,
+    driver: Driver,
     penalty: float | None = None,
     scale: np.ndarray | None = None,
 ) -> LinearGraph:
-    """One chain for each stream. `penalty` and `scale` are those of `weigh_edges`."""
-    scoring = build_scoring(standard, constraints)
-    chains = Chains(streams, n_sweeps, n_jobs, len(standard) <= FEW_COLUMNS)
-    chances, penalty, _ = weigh_edges(scoring, standard, chains, penalty, scale)
-    arrows = most_probable_dag(chances, constraints.required)
-    settled = settle_rivals(scoring, standard, arrows, chances, penalty)
-    return LinearGraph(scoring, *settled, float(penalty))
+    """With no penalty, one is learnt. With the columns' scales, equal noises are favoured."""
+    first = score = score if penalty is None else with_penalty(score, penalty)
+    ends = driver.anneal(annealing_scorer(score, driver))
+    search, report = Penalties(score.penalty, score.penalty)
+    if penalty is None:
+        search, report = learn_penalties(score, best_of(ends))
+    if scale is not None:
+        score = with_equal_scales(score, best_of(ends), scale)
+    if is_small(score.n, len(score.columns)):
+        # A sum over parent sets gives a doubtful edge many ways in, so it must pay more.
+        report = max(search, (search + first.penalty) / 2)
+        probabilities = exact_edge_probabilities(with_penalty(score, report))
+    else:
+        scorer = _on_at_most(ROWS_FOR_SAMPLING, with_penalty(score, search), driver)
+        probabilities = driver.average(scorer, ends, retest(score, report))
+    arrows = most_probable_dag(probabilities, score.space.rules.T == REQUIRED)
+    found = choose_among_near_duplicates(score, arrows, probabilities, report)
+    return LinearGraph(arrows, probabilities, found, float(report))
+
+
+def annealing_scorer(score: LinearScore, driver: Driver) -> Scorer:
+    return _on_at_most(_ROWS_FOR_ANNEALING, score, driver)
+
+
+def _on_at_most(rows: int, score: LinearScore, driver: Driver) -> Scorer:
+    if score.n > rows:
+        score = score.on_rows(np.sort(driver.streams[0].choice(score.n, rows, replace=False)))
+    return score.scorer()

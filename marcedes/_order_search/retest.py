@@ -1,6 +1,6 @@
-"""Weigh a family's doubtful edges again, by maximum likelihood under its noise shape.
+"""Weigh a family's doubtful edges again, by maximum likelihood under its error distribution.
 
-Least squares chooses the parents during the search, and wastes what the shape can tell.
+Least squares chooses the parents during the search, and wastes what that distribution can tell.
 """
 
 import math
@@ -8,24 +8,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._numerics.compile import careful_kernel, int64, larger
-from marcedes._order_search.linear_score import Scoring
-from marcedes._order_search.regression import LeastSquares, new_least_squares, solve
-from marcedes._search.score import FREE
+from marcedes._numerics.compile import careful_kernel, larger
+from marcedes._order_search.least_squares import LeastSquares, new_least_squares, solve
+from marcedes._order_search.linear_score import LinearScore
+from marcedes._search.averaging import LogOdds
+from marcedes._search.scorer import MOST_RETESTS
+from marcedes._search.space import FREE, SearchSpace
 from marcedes._shapes.fit import best_shape, fit_shape
 from marcedes._shapes.names import CAUCHY
 from marcedes._shapes.newton import Regression, new_regression
 
-_MOST_CANDIDATES = 5
-_LEAST_PROMISE = 1.0  # the gain under least squares that earns a candidate a refit
-_BEYOND_DOUBT = 5.0  # penalties that an edge earns
+_LEAST_PROMISE = 1.0  # the gain under least squares for which a candidate is refitted
+_BEYOND_DOUBT = 5.0  # the gain, in penalties, above which a parent is not
 
 
 class Refit(NamedTuple):
     """The whole table, and room to refit one family at a time."""
 
     standard: np.ndarray
-    correlation: np.ndarray
+    space: SearchSpace
     solved: LeastSquares
     regression: Regression
     parents: np.ndarray  # of the family being refitted
@@ -33,17 +34,30 @@ class Refit(NamedTuple):
     doubtful: np.ndarray
 
 
-def new_refit(scoring: Scoring, standard: np.ndarray) -> Refit:
-    (p, n), most = standard.shape, scoring.most_parents
+def new_refit(score: LinearScore) -> Refit:
+    (p, n), most = score.columns.shape, score.space.most_parents
     room = np.empty(p, np.int16), np.empty(p), np.empty(p, bool)
     fits = new_least_squares(most, p), new_regression(most, n)
-    return Refit(standard, scoring.correlation, *fits, *room)
+    return Refit(score.columns, score.space, *fits, *room)
+
+
+def retest(score: LinearScore, penalty: float) -> LogOdds:
+    refit, evidence = new_refit(score), np.empty(len(score.columns))
+
+    def log_odds(
+        child: int, parents: np.ndarray, earlier: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        refit.parents[: len(parents)] = parents
+        _edge_evidence(refit, child, len(parents), earlier, float(penalty), evidence)
+        return earlier, evidence[earlier] - penalty
+
+    return log_odds
 
 
 @careful_kernel
-def fill_design(refit: Refit, child: int, size: int) -> float:
+def fill_design(refit: Refit, child: int, size: int, others: np.ndarray) -> float:
     """Regress the child on the first `size` parents, and return the residual variance."""
-    variance = solve(refit.correlation, child, refit.parents[:size], refit.solved)
+    variance = solve(refit.space.correlation, child, refit.parents[:size], others, refit.solved)
     design, standard, scale = refit.regression.design, refit.standard, 1 / math.sqrt(variance)
     for row in range(standard.shape[1]):
         design[0, row] = standard[child, row] * scale
@@ -58,60 +72,54 @@ def fill_design(refit: Refit, child: int, size: int) -> float:
 @careful_kernel
 def _loss(refit: Refit, child: int, size: int, shape: int) -> float:
     """The negative log-likelihood of the child given the first `size` parents."""
-    log_sd = math.log(fill_design(refit, child, size)) / 2
-    return fit_shape(refit.regression, size + 2, shape) + refit.standard.shape[1] * log_sd  # type: ignore[no-any-return]
+    log_sd = math.log(fill_design(refit, child, size, refit.parents[:0])) / 2
+    return fit_shape(refit.regression, size + 2, shape) + len(refit.standard[child]) * log_sd
 
 
 @careful_kernel
-def edge_evidence(
-    scoring: Scoring,
-    refit: Refit,
-    child: int,
-    size: int,
-    earlier: np.ndarray,
-    penalty: float,
-    evidence: np.ndarray,
+def _edge_evidence(
+    refit: Refit, child: int, size: int, earlier: np.ndarray, penalty: float, evidence: np.ndarray
 ) -> None:
-    """Fill in each variable's log-likelihood gain as a parent; -inf for those not considered.
+    """Fill in the log-likelihood gain of each of `earlier` as a parent; -inf if it is not tried.
 
-    The family is the first `size` of `refit.parents`. Variables marked `earlier` may be added.
+    The family is the first `size` of `refit.parents`.
     """
-    n, rules, parents, promise = scoring.n, scoring.rules[child], refit.parents, refit.promise
-    log_sd = math.log(fill_design(refit, child, size)) / 2
+    n, parents, promise = refit.standard.shape[1], refit.parents, refit.promise
+    log_sd = math.log(fill_design(refit, child, size, earlier)) / 2
     shape = best_shape(refit.regression, size + 2)
     loss = refit.regression.losses[shape] + n * log_sd
     # Least squares says little under Cauchy noise, so then everything is in doubt.
-    is_wild = shape == CAUCHY
-    for c in range(len(evidence)):
-        promise[c], evidence[c] = 0.0, -np.inf
-        if earlier[c] > 0 and rules[c] == FREE:
-            promise[c] = _gain(refit, c) + is_wild * _LEAST_PROMISE
+    is_cauchy = shape == CAUCHY
+    for m in range(len(earlier)):
+        promise[earlier[m]], evidence[earlier[m]] = refit.solved.forward[m], -np.inf
     for i in range(size):
-        c = int64(parents[i])
-        promise[c], evidence[c] = 0.0, _gain(refit, c) if rules[c] == FREE else np.inf
-        refit.doubtful[c] = rules[c] == FREE and (evidence[c] < _BEYOND_DOUBT * penalty or is_wild)
+        c = parents[i]
+        promise[c], evidence[c] = -1.0, _gain(refit.solved.backward[i], n)
+        is_doubtful = evidence[c] < _BEYOND_DOUBT * penalty or is_cauchy
+        refit.doubtful[c] = is_doubtful and refit.space.rules[child, c] == FREE
     size, loss = _shrink(refit, child, size, shape, loss, penalty, evidence)
 
     # Each near miss gets one try, the most promising first.
-    for _ in range(_MOST_CANDIDATES * (1 + 3 * is_wild)):
-        best = 0
-        for c in range(len(promise)):
-            best = c if promise[c] > promise[best] else best
-        if promise[best] < _LEAST_PROMISE or size >= scoring.most_parents:
+    for _ in range(MOST_RETESTS * (1 + 3 * is_cauchy) if len(earlier) else 0):
+        best = earlier[0]
+        for m in range(len(earlier)):
+            best = earlier[m] if promise[earlier[m]] > promise[best] else best
+        is_hopeless = _gain(promise[best], n) < (0.0 if is_cauchy else _LEAST_PROMISE)
+        if is_hopeless or size >= refit.space.most_parents:
             break
-        promise[best], parents[size] = 0.0, best
+        promise[best], parents[size] = -1.0, best
         larger_loss = _loss(refit, child, size + 1, shape)
         evidence[best] = (loss - larger_loss) * (n - size - 2) / n
         if evidence[best] > penalty:
             size, loss, refit.doubtful[best] = size + 1, larger_loss, True
-    if is_wild:
+    if is_cauchy:
         _shrink(refit, child, size, shape, loss, penalty, evidence)
 
 
 @careful_kernel
-def _gain(refit: Refit, c: int) -> float:
-    """In log-likelihood, under least squares."""
-    return -refit.standard.shape[1] / 2 * math.log(larger(1 - refit.solved.shares[c], 1e-15))  # type: ignore[no-any-return]
+def _gain(explained: float, n: int) -> float:
+    """In log-likelihood, from explaining that proportion of the variance."""
+    return -n / 2 * math.log(larger(1 - explained, 1e-15))
 
 
 @careful_kernel

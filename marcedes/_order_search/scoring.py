@@ -1,23 +1,39 @@
-"""Set up the score of a table, and change its penalties."""
+"""Set up the linear score of a table, change its penalties, and ask it about a regression."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from marcedes._errors import InputError
 from marcedes._knowledge import Constraints
-from marcedes._order_search.linear_score import Scoring
-from marcedes._order_search.regression import new_least_squares, solve
+from marcedes._order_search.least_squares import new_least_squares, solve
+from marcedes._order_search.linear_score import LinearScore
 from marcedes._search.samples import Sample
-from marcedes._search.score import rules_of
+from marcedes._search.space import search_space
 from marcedes._shapes.quick import resolution_of
 
 MOST_PARENTS = 40
 _SCALE_WEIGHT = 2.5  # gives the prior on a log noise scale four degrees of freedom
 
 
-def build_scoring(standard: np.ndarray, constraints: Constraints) -> Scoring:
-    """`standard` holds one standardised column in each row. Edges are free until `with_penalty`."""
+class Regressed(NamedTuple):
+    """On the standardised scale. Gains are in Gaussian log-likelihood."""
+
+    slopes: np.ndarray
+    sd: float  # of the residual
+    backward: np.ndarray  # each parent's drop-one gain
+    forward: np.ndarray  # and the gain of adding each of the others
+
+
+def default_penalty(n: int, p: int) -> float:
+    """The extended BIC's (Chen and Chen, 2008), with gamma = 1/2."""
+    return 0.5 * math.log(n * p)
+
+
+def linear_score(standard: np.ndarray, constraints: Constraints) -> LinearScore:
+    """`standard` holds one standardised column in each row. The penalty is the default."""
     p, n = standard.shape
     most_required = int(constraints.required.sum(axis=0).max())
     if most_required > n - 4:
@@ -26,40 +42,46 @@ def build_scoring(standard: np.ndarray, constraints: Constraints) -> Scoring:
             f"{n} rows. Require fewer edges."
         )
     most = max(min(p - 1, n // 3, MOST_PARENTS), most_required)
-    return Scoring(
-        correlation=standard @ standard.T / n,
+    correlation = standard @ standard.T
+    correlation /= n
+    unpenalised = LinearScore(
+        space=search_space(constraints, correlation, most),
         columns=np.ascontiguousarray(standard, np.float64),
         n=n,
-        rules=rules_of(constraints),
-        most_parents=most,
+        penalty=0.0,
         cost=np.zeros(most + 1),
-        needed_share=np.zeros(most),
+        needed=np.zeros(most),
         resolution=np.array([resolution_of(column) for column in standard]),
         usual_log_sd=np.zeros(p),
         scale_weight=0.0,
     )
+    return with_penalty(unpenalised, default_penalty(n, p))
 
 
-def with_penalty(scoring: Scoring, penalty: float) -> Scoring:
-    n = scoring.n
+def with_penalty(score: LinearScore, penalty: float) -> LinearScore:
+    n = score.n
     # Each parent uses up a degree of freedom, which inflates the next one's apparent gain.
-    steps = penalty * n / (n - np.arange(len(scoring.needed_share)) - 2.5)
-    return scoring._replace(
-        cost=np.concatenate([[0.0], steps.cumsum()]), needed_share=-np.expm1(-2 * steps / n)
-    )
+    steps = penalty * n / (n - np.arange(len(score.needed)) - 2.5)
+    cost, needed = np.concatenate([[0.0], steps.cumsum()]), -np.expm1(-2 * steps / n)
+    return score._replace(penalty=float(penalty), cost=cost, needed=needed)
 
 
-def with_equal_scales(scoring: Scoring, sample: Sample, scale: np.ndarray) -> Scoring:
+def with_equal_scales(score: LinearScore, sample: Sample, scale: np.ndarray) -> LinearScore:
     """Favour residuals whose size, in the user's units, is near the sample's median."""
-    log_sd = np.log(scale)
-    for child in range(len(scale)):
-        log_sd[child] += np.log(least_squares(scoring, child, sample.parents_of(child))[1])
-    usual = np.median(log_sd) - np.log(scale)
-    return scoring._replace(usual_log_sd=usual, scale_weight=_SCALE_WEIGHT)
+    sds = [regress(score, child, sample.parents_of(child)).sd for child in range(len(scale))]
+    usual = np.median(np.log(scale * sds)) - np.log(scale)
+    return score._replace(usual_log_sd=usual, scale_weight=_SCALE_WEIGHT)
 
 
-def least_squares(scoring: Scoring, child: int, parents: np.ndarray) -> tuple[np.ndarray, float]:
-    """The standardised slopes, and the residual's standard deviation."""
-    solved = new_least_squares(len(parents), len(scoring.correlation))
-    variance = solve(scoring.correlation, int(child), np.array(parents, np.int16), solved)
-    return solved.slopes, math.sqrt(variance)
+def regress(
+    score: LinearScore,
+    child: int,
+    parents: Sequence[int] | np.ndarray,
+    others: Sequence[int] | np.ndarray = (),
+) -> Regressed:
+    size, solved = len(parents), new_least_squares(len(parents), len(others))
+    given = np.asarray(parents, np.int16), np.asarray(others, np.int16)
+    variance = solve(score.space.correlation, int(child), *given, solved)
+    explained = np.concatenate([solved.backward[:size], solved.forward])
+    gains = np.log(np.maximum(1 - explained, 1e-15)) * (-score.n / 2)
+    return Regressed(solved.slopes[:size], math.sqrt(variance), gains[:size], gains[size:])

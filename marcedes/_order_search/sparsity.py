@@ -1,14 +1,17 @@
-"""Learn the price of an edge from how many edges there are, and how strong they look."""
+"""Learn the penalty for an edge by empirical Bayes, from the z-scores of all pairs in order.
+
+They are a mixture of N(0, 1), for pairs with no edge, and of wider laws (Efron's two groups, 2008).
+The penalty is the gain z^2 / 2 at which an edge is as likely as not.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._order_search.linear_score import Scoring
-from marcedes._order_search.regression import new_least_squares, solve
+from marcedes._order_search.linear_score import LinearScore
+from marcedes._order_search.scoring import default_penalty, regress
 from marcedes._search.samples import Sample
-from marcedes._search.score import FREE
 
 _PAIRS_FOR_HALF_TRUST = 20  # with few pairs, the learnt penalty is shrunk to the default
 _LEAST_PENALTY = 1.5
@@ -17,48 +20,44 @@ _STRENGTHS = np.geomspace(2.5, 40, 9)
 
 
 class Penalties(NamedTuple):
-    """In log-likelihood: what an edge must earn in the search, and to be reported."""
+    """In log-likelihood: the gain that an edge needs in the search, and to be reported."""
 
     search: float
     report: float
 
 
-def default_penalty(n: int, p: int) -> float:
-    return 0.5 * math.log(n * p)
-
-
-def _z_scores(scoring: Scoring, sample: Sample) -> np.ndarray:
+def _z_scores(score: LinearScore, sample: Sample) -> np.ndarray:
     """For each pair in order, the evidence for its edge given the child's other parents."""
-    p = len(sample.order)
-    solved, shares = new_least_squares(int(sample.sizes.max()), p), np.empty((p, p))
-    for child in range(p):
-        solve(scoring.correlation, child, sample.parents_of(child), solved)
-        shares[child] = solved.shares
-    rank, freedom = np.argsort(sample.order), np.maximum(scoring.n - sample.sizes - 2.5, 1)
-    squares = -freedom[:, None] * np.log(np.maximum(1 - shares, 1e-300))
-    return np.sqrt(squares[(rank < rank[:, None]) & (scoring.rules == FREE)])
+    rank, squares = np.argsort(sample.order), []
+    for child in range(len(rank)):
+        parents, candidates = sample.parents_of(child), score.space.candidates_of(child)
+        earlier = candidates[rank[candidates] < rank[child]]
+        found, gains = regress(score, child, parents, earlier), np.empty(len(rank))
+        gains[earlier], gains[parents] = found.forward, found.backward
+        squares.append(2 * gains[earlier] * max(score.n - len(parents) - 2.5, 1) / score.n)
+    return np.sqrt(np.concatenate(squares))
 
 
-def learn_penalties(scoring: Scoring, sample: Sample) -> Penalties:
-    z = _z_scores(scoring, sample)
-    default = default_penalty(scoring.n, len(sample.order))
+def learn_penalties(score: LinearScore, sample: Sample) -> Penalties:
+    z = _z_scores(score, sample)
+    default = default_penalty(score.n, len(sample.order))
     if not len(z):
         return Penalties(default, default)
     bins, counts = np.unique(z.round(1), return_counts=True)
     trust = len(z) / (len(z) + _PAIRS_FOR_HALF_TRUST)
-    search = trust * _spike_and_slab(bins, counts, scoring.n) + (1 - trust) * default
+    search = trust * _spike_and_slab(bins, counts, score.n) + (1 - trust) * default
     return Penalties(max(search, _LEAST_PENALTY), max(_break_even(bins, counts), _LEAST_PENALTY))
 
 
 def _spike_and_slab(bins: np.ndarray, counts: np.ndarray, n: int) -> float:
     """The gain at which an edge is as likely as not, if z is N(0, 1) or else N(0, variance)."""
-    share, variance = 0.2, n / 2
+    proportion, variance = 0.2, n / 2
     for _ in range(50):
-        price = math.log((1 - share) / share) + math.log(variance) / 2
-        edges = counts / (1 + np.exp(price - bins**2 / 2 * (1 - 1 / variance)))
-        share = (edges.sum() + 0.5) / (counts.sum() + 1)
+        penalty = math.log((1 - proportion) / proportion) + math.log(variance) / 2
+        edges = counts / (1 + np.exp(penalty - bins**2 / 2 * (1 - 1 / variance)))
+        proportion = (edges.sum() + 0.5) / (counts.sum() + 1)
         variance = max((edges @ bins**2 + n / 2) / (edges.sum() + 1), 9.0)
-    return (math.log((1 - share) / share) + math.log(variance) / 2) / (1 - 1 / variance)
+    return (math.log((1 - proportion) / proportion) + math.log(variance) / 2) / (1 - 1 / variance)
 
 
 def _break_even(bins: np.ndarray, counts: np.ndarray) -> float:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._numerics.compile import bare_kernel, int64
+from marcedes._numerics.compile import bare_kernel, int64, larger, smaller
 from marcedes._search.cache import FULL, Cache, has_room, score_change, toggle
 from marcedes._search.hooks import Score, choose_parents
 from marcedes._search.order import CANDIDATE, PARENT, State, adopt, draw, mark, put
@@ -57,7 +57,8 @@ def insert(
     while k != chosen:
         k += step
         adopt(cache, state, stretches.passed_family[k])
-    put(state, v, first[k] + int64(uniform * (first[k + 1] - first[k])))
+    length = first[k + 1] - first[k]
+    put(state, v, first[k] + larger(0, smaller(int64(uniform * length), length - 1)))
     adopt(cache, state, stretches.own_family[k])
     return True
 

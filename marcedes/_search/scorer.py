@@ -5,11 +5,11 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from marcedes._numerics.compile import bare_kernel, int64
 from marcedes._parallel import stop_if_interrupted
-from marcedes._search.cache import Cache, empty_cache, family_of, has_room, new_cache, score_of
+from marcedes._search.cache import Cache, new_cache
 from marcedes._search.hooks import UNSCREENED, Score
 from marcedes._search.space import FREE, SearchSpace
+from marcedes._search.tasks import NO_CHAIN, SCORE, perform
 
 MOST_RETESTS = 5  # of a family's forward candidates, when its edges are weighed
 _ROWS_BETWEEN_INTERRUPTS = 1_000_000
@@ -47,12 +47,16 @@ class Scorer:
         )
         for row, (child, parents) in zip(rows, listed, strict=True):
             row[: 2 + len(parents)] = child, len(parents), *parents
+        return self.score_rows(rows)
+
+    def score_rows(self, rows: np.ndarray) -> np.ndarray:
+        """The same for rows of int16, each a child, its number of parents, and those parents."""
         scores, at_a_time = np.empty(len(rows)), max(1, _ROWS_BETWEEN_INTERRUPTS // self.rows)
         with self.borrow() as (score, cache):
             for first in range(0, len(rows), at_a_time):
                 stop_if_interrupted()
                 batch = slice(first, first + at_a_time)
-                _score_rows(score, cache, rows[batch], scores[batch])
+                perform(score, cache, NO_CHAIN, SCORE, rows[batch], scores[batch], 0.0)
         return scores
 
     def log_odds(
@@ -62,7 +66,7 @@ class Scorer:
         row = np.array([[child, len(parents), *parents]], np.int16)
         own = np.empty(1)
         with self.borrow() as (score, cache):
-            family = cache.families[_score_rows(score, cache, row, own)]
+            family = cache.families[int(perform(score, cache, NO_CHAIN, SCORE, row, own, 0.0))]
             first = family["start"] + family["size"]
             span = slice(first, first + family["forward"])
             is_earlier = np.isin(cache.members[span], earlier)
@@ -74,15 +78,3 @@ class Scorer:
         odds = self.scores((child, kept ^ {c}) for c in tested.tolist()) - own
         odds[len(free) :] *= -1
         return tested, odds
-
-
-@bare_kernel
-def _score_rows(score: Score, cache: Cache, rows: np.ndarray, out: np.ndarray) -> int:
-    """Each row is a child, its number of parents, and those. Returns the last one's position."""
-    index = 0
-    for i in range(len(rows)):
-        if not has_room(cache):
-            empty_cache(cache)
-        index = family_of(score, cache, int64(rows[i, 0]), rows[i, 2 : 2 + rows[i, 1]])
-        out[i] = score_of(score, cache, index)
-    return index

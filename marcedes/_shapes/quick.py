@@ -1,6 +1,7 @@
 """How much better than a Gaussian some other noise shape fits a variable's residuals."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,27 @@ from marcedes._shapes.names import (
 
 GAUSSIAN_ENTROPY = 0.5 * math.log(2 * math.pi * math.e)
 _ABSENT = 1e30  # the negative log-likelihood of a shape that was not tried
+
+
+class ShapeWorkspace(NamedTuple):
+    residuals: np.ndarray  # for the caller, in double precision, which a faint noise needs
+    single: np.ndarray  # two rows in single precision, for speed
+    losses: np.ndarray
+
+
+def new_shape_workspace(rows: int) -> ShapeWorkspace:
+    return ShapeWorkspace(np.empty(rows), np.empty((2, rows), np.float32), np.empty(N_SHAPES))
+
+
+@bare_kernel
+def non_gaussian_gain(residuals: np.ndarray, resolution: float, work: ShapeWorkspace) -> float:
+    """The log of the sum over the distributions of their likelihood ratios to the Gaussian."""
+    n = len(residuals)
+    single = work.single[0, :n]
+    for i in range(n):
+        single[i] = residuals[i]
+    shape_losses(single, work.single[1, :n], resolution, work.losses)
+    return -shape_bonus(work.losses, n)
 
 
 def resolution_of(column: np.ndarray) -> float:
@@ -139,7 +161,7 @@ def shape_losses(r: np.ndarray, scratch: np.ndarray, resolution: float, out: np.
     for shape in range(N_SHAPES):
         out[shape] = _ABSENT
     out[GAUSSIAN] = GAUSSIAN_ENTROPY
-    if m1 == 0:
+    if kurtosis < 0.5:  # the residuals are constant, but for rounding
         return
     out[LAPLACE] = _generalised_gaussian(1.0, size)
     if kurtosis < 3.5:

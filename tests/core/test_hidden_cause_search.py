@@ -17,9 +17,9 @@ from marcedes._hidden_causes.districts import Districts
 from marcedes._hidden_causes.factors import FactorSearch
 from marcedes._hidden_causes.misfit import flexible_gain
 from marcedes._knowledge import resolve_knowledge
-from marcedes._order_search.scoring import build_scoring, with_penalty
+from marcedes._order_search.scoring import linear_score, with_penalty
 from marcedes._regression import standardise
-from marcedes._search.score import REQUIRED
+from marcedes._search.space import REQUIRED
 from marcedes_experiments import simulate
 from tests.helpers import chain_table, pairs
 
@@ -214,7 +214,7 @@ def test_a_districts_fit_is_the_maximum_that_scipy_finds():
     """z -> a, m -> b and z -> c, with a <-> b <-> c but no link of a and c."""
     rng = np.random.default_rng(8)
     X = standardise(rng.normal(size=(400, 5)) @ (np.eye(5) + 0.4 * rng.normal(size=(5, 5))))[0]
-    scoring = with_penalty(build_scoring(X.T.copy(), resolve_knowledge(None, range(5))), 5.0)
+    scoring = with_penalty(linear_score(X.T.copy(), resolve_knowledge(None, range(5))), 5.0)
     chosen = np.eye(5, dtype=np.uint8)[[0, 1, 0]]
     found = Districts(scoring, 0.0).fit((2, 3, 4), ((0, 1), (1, 2)), chosen, chosen * REQUIRED)
 

@@ -6,11 +6,11 @@ import pytest
 
 from marcedes import InputError, Knowledge, OrderSearch, score_graph
 from marcedes._knowledge import resolve_knowledge
-from marcedes._order_search.scoring import build_scoring, with_penalty
+from marcedes._order_search.scoring import linear_score, with_penalty
 from marcedes._regression import standardise
-from marcedes._search.chain import Chain
-from marcedes._search.chains import _pool
-from marcedes._search.samples import edge_shares, sample_of
+from marcedes._search.driver import _pool
+from marcedes._search.samples import edge_frequencies, sample_of
+from marcedes._search.sweeps import run_chain
 from marcedes_experiments._datasets.simulated import Simulation
 from marcedes_experiments._datasets.simulation.model import build_model
 from tests.helpers import simulate
@@ -40,11 +40,11 @@ def test_chains_and_trees_are_found_and_sure_arrows_are_right(graph, p):
 def test_one_move_turns_a_whole_path_round(root):
     X = np.random.default_rng(0).uniform(size=(500, 20)).cumsum(axis=1)
     standard = np.ascontiguousarray(standardise(X)[0].T)
-    scoring = with_penalty(build_scoring(standard, resolve_knowledge(None, range(20))), 10)
+    scoring = with_penalty(linear_score(standard, resolve_knowledge(None, range(20))), 10)
     wrong = nx.to_numpy_array(nx.bfs_tree(nx.path_graph(20), root), range(20)) != 0
-    chain = Chain(scoring, sample_of(wrong), 50, np.random.default_rng(0))
-    np.testing.assert_array_equal(chain.start.edges(), wrong)
-    np.testing.assert_array_equal(chain.sweep([0.05])[0].edges(), np.eye(20, k=1))
+    start, end = run_chain(scoring.scorer(), sample_of(wrong), [0.05], np.random.default_rng(0))
+    np.testing.assert_array_equal(start.edges(), wrong)
+    np.testing.assert_array_equal(end.edges(), np.eye(20, k=1))
 
 
 @pytest.mark.parametrize("rule", [{"require": [(10, 9)]}, {"forbid": [(9, 10)]}])
@@ -58,8 +58,8 @@ def test_a_best_chain_that_no_other_confirms_is_not_sure():
     forward = np.eye(3, k=1, dtype=bool)
     best = [sample_of(forward)._replace(score=0.0)] * 5
     stuck = [sample_of(forward.T)._replace(score=100.0)] * 5
-    assert 0.5 < edge_shares(_pool([best, stuck, stuck, stuck], 10))[0, 1] < 0.9
-    assert edge_shares(_pool([best, best, stuck, stuck], 10))[0, 1] == 1
+    assert 0.5 < edge_frequencies(_pool([best, stuck, stuck, stuck], 10))[0, 1] < 0.9
+    assert edge_frequencies(_pool([best, best, stuck, stuck], 10))[0, 1] == pytest.approx(1)
 
 
 @pytest.mark.parametrize("seed", [0, 1, 22])

@@ -10,12 +10,11 @@ import pytest
 from marcedes import OrderSearch, score_graph
 from marcedes._knowledge import resolve_knowledge
 from marcedes._order_search.exact import family_probabilities
-from marcedes._order_search.scoring import build_scoring, with_penalty
-from marcedes._order_search.sparsity import default_penalty
+from marcedes._order_search.scoring import linear_score
 from marcedes._regression import regress_on_parents, standardise
-from marcedes._search.chain import Chain
-from marcedes._search.chains import Chains, best_of
+from marcedes._search.driver import Driver, best_of
 from marcedes._search.samples import sample_of
+from marcedes._search.sweeps import run_chain
 from tests.helpers import simulate
 
 
@@ -35,20 +34,20 @@ def subsets(variables):
     return masks
 
 
-def score_of_order(scoring, order):
+def score_of_order(scorer, order):
     start = sample_of(np.zeros((len(order), len(order)), bool), order)
-    return Chain(scoring, start, 0, None).start.score
+    return run_chain(scorer, start, [], np.random.default_rng(0))[0].score
 
 
 @pytest.mark.parametrize(("n", "p"), [(200, 4), (50, 5), (200, 6)])
 def test_the_search_nearly_always_finds_the_best_score_of_all_orders(n, p):
-    hits, penalty = 0, default_penalty(n, p)
+    hits = 0
     for seed in range(20):
         standard = np.ascontiguousarray(standardise(simulate(n, p, seed, k=1.2)[0])[0].T)
-        scoring = with_penalty(build_scoring(standard, resolve_knowledge(None, range(p))), penalty)
-        best = min(score_of_order(scoring, o) for o in itertools.permutations(range(p)))
-        chains = Chains(np.random.default_rng(seed).spawn(4), 30, None)
-        hits += best_of(chains.anneal(scoring, penalty)).score < best + 1e-3
+        scorer = linear_score(standard, resolve_knowledge(None, range(p))).scorer()
+        best = min(score_of_order(scorer, o) for o in itertools.permutations(range(p)))
+        driver = Driver(np.random.default_rng(seed).spawn(4), 30, None)
+        hits += best_of(driver.anneal(scorer)).score < best + 1e-3
     assert hits >= 19
 
 

@@ -74,7 +74,7 @@ def test_a_mask_of_candidates_is_kept_to():
 
 def test_insertions_visit_each_order_as_often_as_its_score_says(monkeypatch):
     X, rng = collider(40, 0.7), np.random.default_rng(0)
-    scorer, advance = bic_scorer(X), sweeps._advance
+    scorer, perform = bic_scorer(X), sweeps.perform
     exact = {}
     for order in itertools.permutations(range(4)):
         subsets = (
@@ -84,9 +84,9 @@ def test_insertions_visit_each_order_as_often_as_its_score_says(monkeypatch):
         exact[order] = np.exp(-sum(scorer.scores(families).min() for families in subsets))
 
     def insertions_only(score, cache, chain, task, *rest):
-        return task != sweeps._REVERSE and advance(score, cache, chain, task, *rest)
+        return task != sweeps.REVERSE and perform(score, cache, chain, task, *rest)
 
-    monkeypatch.setattr(sweeps, "_advance", insertions_only)
+    monkeypatch.setattr(sweeps, "perform", insertions_only)
     samples = sweeps.run_chain(scorer, sample_of(np.zeros((4, 4), bool)), np.ones(4000), rng)
     seen, total = Counter(tuple(sample.order) for sample in samples), sum(exact.values())
     assert sum(abs(1 / len(exact) - exact[o] / total) for o in exact) / 2 > 0.15  # not uniform

@@ -1,0 +1,1 @@
+"""Mechanisms that differ between conditions: which do, how, and what that decides."""

@@ -1,0 +1,114 @@
+"""The linear score of a table whose rows come in conditions.
+
+    local score = the loss of marcedes._conditions.mechanism + the penalties for k parents
+                  - the non-Gaussian gain of the residuals, each divided by its condition's spread
+
+The rows in which the mechanism changes have an error distribution of their own, since an
+intervention's values need not be like the noise that they replace.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from marcedes._conditions.mechanism import (
+    CUT,
+    HELD,
+    LEVEL,
+    SHARED,
+    Mechanism,
+    fit_changes,
+    new_mechanism,
+    shares_level,
+)
+from marcedes._conditions.moments import Moments
+from marcedes._numerics.compile import bare_kernel, larger
+from marcedes._order_search.least_squares import solve
+from marcedes._order_search.linear_score import LinearScore, penalties
+from marcedes._search.hooks import local_score, screen
+from marcedes._search.scorer import Scorer
+from marcedes._shapes.quick import non_gaussian_gain
+
+_LENIENCE = 0.7  # the proportion of its penalty that a candidate must seem to gain
+_BEYOND_DOUBT = 5.0  # the gain, in penalties, above which a parent is not put to the test
+
+
+class ConditionScore(NamedTuple):
+    linear: LinearScore  # its rows are sorted by condition; its correlations are within them
+    first_row: np.ndarray  # of each condition
+    moments: Moments
+    mechanism: Mechanism = new_mechanism(0, 0)  # a workspace, which `scorer` sizes
+
+    def scorer(self) -> Scorer:
+        linear = self.linear
+
+        def new_score() -> "ConditionScore":
+            mechanism = new_mechanism(len(self.moments.counts), linear.space.most_parents)
+            return self._replace(linear=linear.with_workspace(), mechanism=mechanism)
+
+        return Scorer(new_score, linear.space, linear.penalty, linear.columns.shape[1])
+
+
+@local_score.register(ConditionScore)
+def _local_score(score: ConditionScore, child: int, parents: np.ndarray) -> float:
+    linear, m = score.linear, score.mechanism
+    loss, reference = fit_changes(score.moments, child, parents, m)
+    loss += penalties(linear, child, len(parents), m.variances[reference])
+    residuals, step = linear.shapes.residuals, linear.resolution[child]
+    for group in range(2):
+        count = 0
+        for k in range(len(m.kinds)):
+            if m.kinds[k] != HELD and (m.kinds[k] != SHARED) == group:
+                first, end = score.first_row[k], score.first_row[k + 1]
+                own, values = residuals[count : count + end - first], linear.columns[child, first:]
+                scale = math.sqrt(m.variances[reference] / m.variances[k])
+                for row in range(len(own)):
+                    own[row] = (values[row] - m.intercepts[k]) * scale
+                for i in range(len(parents)):
+                    slope, values = m.slopes[k, i] * scale, linear.columns[parents[i], first:]
+                    for row in range(len(own)):
+                        own[row] -= slope * values[row]
+                count += len(own)
+        loss -= non_gaussian_gain(residuals[:count], step, linear.shapes) if count else 0.0
+    return np.float64(loss)
+
+
+@screen.register(ConditionScore)
+def _screen(
+    score: ConditionScore,
+    child: int,
+    parents: np.ndarray,
+    candidates: np.ndarray,
+    gains: np.ndarray,
+) -> float:
+    loss, linear = local_score(score, child, parents), score.linear
+    solve(linear.space.correlation, child, parents, candidates, linear.solved)
+    for i in range(len(candidates)):
+        gain = _forward_gain(score, child, parents, candidates[i], linear.solved.tolerance[i])
+        gains[candidates[i]] = gain - _LENIENCE * linear.penalty
+    for i in range(len(parents)):
+        gains[parents[i]] = (
+            _BEYOND_DOUBT * linear.penalty - linear.solved.backward[i] * linear.n / 2
+        )
+    return loss
+
+
+@bare_kernel
+def _forward_gain(
+    score: ConditionScore, child: int, parents: np.ndarray, c: int, tolerance: float
+) -> float:
+    """By Rao's score test: of one shared slope, or of slopes in a few conditions alone."""
+    data, m = score.moments, score.mechanism
+    pull = information = separate = between = 0.0
+    for k in range(len(m.kinds)):
+        link, weight = data.covariances[child, c, k], data.counts[k] / m.variances[k]
+        for i in range(len(parents)):
+            link -= m.slopes[k, i] * data.covariances[parents[i], c, k]
+        own = larger(data.covariances[c, c, k] * tolerance, 1e-13)
+        separate += larger(weight * link * link / own / 2 - data.selection[child, k] - 1, 0.0)
+        if m.kinds[k] < CUT:
+            pull, information = pull + weight * link, information + weight * own
+        between += 0.0 if shares_level(m.kinds[k]) else m.penalties[k, LEVEL]
+    # A variable that is constant within each condition can only take the place of their levels.
+    return between if information < 1e-6 else larger(pull * pull / information / 2, separate)

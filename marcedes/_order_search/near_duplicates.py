@@ -1,0 +1,123 @@
+"""Near-collinear parents, of which an effect needs one and the data cannot say which.
+
+They split an edge's probability, so judging each edge alone may keep both, with huge weights
+of opposite sign, or neither. And a search that always takes the better one is too sure of it.
+"""
+
+import math
+
+import numpy as np
+
+from marcedes._collinearity import are_near_duplicates
+from marcedes._order_search.linear_score import LinearScore
+from marcedes._order_search.scoring import regress
+from marcedes._order_search.weights import fit_family
+from marcedes._parallel import stop_if_interrupted
+from marcedes._search.space import FREE
+
+_CLEAR = 3.0  # the gain, in penalties, of a parent that is plainly needed
+_CLOSE = 3.0  # in log-likelihood: an alternative is at least a twentieth as likely as the best
+
+
+def choose_among_near_duplicates(
+    score: LinearScore, edges: np.ndarray, probabilities: np.ndarray, penalty: float
+) -> list[tuple[int, int, int]]:
+    """Keep one of each set, and divide the edge's probability among them. Both change in place.
+
+    Returns each cause that was kept, with its effect and a near-duplicate that would do as well.
+    """
+    found: list[tuple[int, int, int]] = []
+    has_duplicate = np.array([are_near_duplicates(r).sum() > 1 for r in score.space.correlation])
+    left_out = probabilities.sum(axis=0) - probabilities.sum(axis=0, where=edges)
+    for child in range(len(edges)):
+        stop_if_interrupted()
+        family = _Family(score, edges, probabilities, penalty, child)
+        family.drop_redundant()
+        if left_out[child] > 0.5:
+            family.add_missing()
+        parents = family.parents()
+        for parent in parents[has_duplicate[parents]]:
+            found += family.divide(parent) if score.space.rules[child, parent] == FREE else []
+    return found
+
+
+class _Family:
+    def __init__(
+        self,
+        score: LinearScore,
+        edges: np.ndarray,
+        probabilities: np.ndarray,
+        penalty: float,
+        child: int,
+    ) -> None:
+        self.score, self.edges, self.probabilities = score, edges, probabilities
+        self.penalty, self.child = penalty, child
+
+    def parents(self) -> np.ndarray:
+        return self.edges[:, self.child].nonzero()[0]
+
+    def drop_redundant(self) -> None:
+        """Drop a parent that would be plainly needed, were it not for one other."""
+        score, child, parents = self.score, self.child, self.parents()
+        if len(parents) < 2:
+            return
+        slopes, _, gains, _ = regress(score, child, parents)
+        # Luck gives near-duplicates huge opposite slopes, so these cost more: a Cauchy prior.
+        costs = self.penalty + np.log1p(slopes**2)
+        for i in np.argsort(gains) if (gains < costs).any() else ():
+            if gains[i] >= costs[i] or score.space.rules[child, parents[i]] != FREE:
+                continue
+            others = np.delete(parents, i)
+            masked = max(
+                regress(score, child, others[others != other], parents[[i]]).forward[0]
+                for other in others
+            )
+            is_masked = masked >= gains[i] + _CLEAR * self.penalty
+            if is_masked and self._loss(others) - self._loss(parents) < costs[i]:
+                self.edges[parents[i], child] = False
+                return self.drop_redundant()
+
+    def add_missing(self) -> None:
+        """Add a plainly needed parent whose duplicates left it less than half the probability."""
+        parents, probabilities = self.parents(), self.probabilities[:, self.child]
+        others = self._open(probabilities > 0)
+        if len(others) and len(parents) < self.score.space.most_parents:
+            gains = regress(self.score, self.child, parents, others).forward
+            close = others[gains > gains.max() - 2 * _CLOSE]
+            if gains.max() > _CLEAR * self.penalty and probabilities[close].sum() > 0.5:
+                self.edges[others[gains.argmax()], self.child] = True
+
+    def divide(self, parent: int) -> list[tuple[int, int, int]]:
+        child, probabilities, others = self.child, self.probabilities, self.parents()
+        others = others[others != parent]
+        alike = are_near_duplicates(self.score.space.correlation[parent])
+        causes = np.append(parent, self._open(alike))
+        gains = regress(self.score, child, others, causes).forward
+        causes = causes[gains > gains[0] - 2 * _CLOSE]
+        if gains[0] < _CLEAR * self.penalty or len(causes) == 1:
+            return []
+        losses = np.array([self._loss(np.append(others, cause)) for cause in causes])
+        is_close = losses < losses[0] + _CLOSE
+        causes, weights = causes[is_close], np.exp(losses.min() - losses[is_close])
+        # A far likelier cause that the search passed over was ruled out by something else.
+        if len(causes) == 1 or losses.min() < losses[0] - _CLOSE:
+            return []
+        total, room = min(probabilities[causes, child].sum(), 1.0), 1 - probabilities[child, causes]
+        probabilities[causes, child] = np.minimum(total * weights / weights.sum(), room)
+        kept = int(causes[probabilities[causes, child].argmax()])
+        self.edges[parent, child], self.edges[kept, child] = False, True
+        return [(kept, child, int(cause)) for cause in causes if cause != kept]
+
+    def _open(self, marked: np.ndarray) -> np.ndarray:
+        """Those of the marked variables that could become parents without a cycle."""
+        below = newest = self.edges[self.child]
+        while newest.any():
+            newest = self.edges[newest].any(axis=0) & ~below
+            below = below | newest
+        is_free = self.score.space.rules[self.child] == FREE
+        return np.flatnonzero(marked & is_free & ~below & ~self.edges[:, self.child])
+
+    def _loss(self, parents: np.ndarray) -> float:
+        if self.score.resolution[self.child]:  # among ties a peaked likelihood is unbounded
+            return self.score.n * math.log(regress(self.score, self.child, parents).sd)
+        return fit_family(self.score, self.child, parents).loss
