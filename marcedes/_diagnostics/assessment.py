@@ -1,6 +1,6 @@
 """The list of checks, and all that they say about one learnt graph."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -69,7 +69,7 @@ def run_checks(case: Case, needs_fit: bool) -> list[Symptom]:
 def assess(case: Case) -> Assessment:
     """Judge a fit, adding to the symptoms that the table itself showed."""
     symptoms, fit = run_checks(case, needs_fit=True), case.fit
-    doubtful = _doubtful_pairs(symptoms, case.names, fit.dag)
+    doubtful = _doubtful_pairs(case)
     # A curve shows an arrow's direction as non-Gaussian noise does.
     normality = normality_p_values(case.linear_residuals[case.rows]) * case.is_linear
     known = case.constraints.required | ~case.constraints.allowed.T
@@ -81,13 +81,16 @@ def assess(case: Case) -> Assessment:
     return Assessment(symptoms, unsettled, doubtful, *shown, residuals.fit_p_value(case))
 
 
-def _doubtful_pairs(symptoms: Sequence[Symptom], names: list[str], dag: np.ndarray) -> np.ndarray:
+def _doubtful_pairs(case: Case) -> np.ndarray:
+    dag = case.fit.dag
     doubtful = np.zeros(dag.shape, dtype=bool)
-    for symptom in symptoms:
-        named = np.isin(names, symptom.variables)
+    for symptom in case.symptoms:
+        named = np.isin(case.names, symptom.variables)
         if not isinstance(symptom.reach, str):
             for pair in symptom.reach:
                 doubtful[pair] = True
+        elif symptom.reach == "slight":
+            doubtful |= named[:, None] & named & dag & ~rows.survives_dependence(case)
         elif symptom.reach == "between":
             doubtful |= named[:, None] & named
         else:

@@ -11,6 +11,7 @@ from scipy.special import chdtrc
 from scipy.stats import rankdata
 
 from marcedes._dag import reachable
+from marcedes._regression import standardise
 
 _DEGREE = 4
 _SMOOTH_TERMS = np.add.outer(np.arange(_DEGREE), np.arange(_DEGREE)) <= 2
@@ -84,6 +85,17 @@ def dependence_sizes(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The summed squared correlations, less what chance gives, for the same arguments."""
     squares = (np.tensordot(first, second, (2, 2)) ** 2).sum(axis=(1, 3))
     return np.asarray(squares - _DEGREE**2 / first.shape[2])
+
+
+def partial_correlations(values: np.ndarray, dag: np.ndarray) -> np.ndarray:
+    """For each edge, the size of the correlation of its ends given the effect's other causes."""
+    standard, sizes = standardise(values)[0], np.zeros(dag.shape)
+    for child in np.flatnonzero(dag.any(axis=0)):
+        family = standard[:, [child, *np.flatnonzero(dag[:, child])]]
+        precision = np.linalg.pinv(family.T @ family, hermitian=True)
+        scale = np.sqrt(precision[0, 0] * precision.diagonal()[1:]).clip(1e-300)
+        sizes[dag[:, child], child] = np.abs(precision[0, 1:]) / scale
+    return sizes
 
 
 def _damped(statistic: np.ndarray, n: np.ndarray) -> np.ndarray:

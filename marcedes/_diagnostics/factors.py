@@ -7,6 +7,7 @@ import numpy as np
 from marcedes._collinearity import find_linear_relation
 from marcedes._data import Data
 from marcedes._diagnostics.case import Case
+from marcedes._diagnostics.dependence import partial_correlations
 from marcedes._diagnostics.findings import Symptom, names_at
 from marcedes._errors import quoted
 from marcedes._regression import standardise
@@ -26,7 +27,7 @@ def hidden_factors(data: Data, dag: np.ndarray, seed: int) -> np.ndarray:
     rng = np.random.default_rng(seed)
     values = data.values[np.sort(rng.permutation(len(data.values))[:_MOST_ROWS])]
     none = np.zeros((0, len(dag)))
-    if _count_weak_edges(values, dag) < _MANY_WEAK_EDGES * len(dag):
+    if (partial_correlations(values, dag)[dag] < _WEAK).sum() < _MANY_WEAK_EDGES * len(dag):
         return none
     # A category has no slope, and left out it would itself be a hidden factor.
     is_label = np.array([kind == "category" for kind in data.kinds])
@@ -50,13 +51,3 @@ def check_factors(case: Case) -> Iterator[Symptom]:
         f"{quoted(variables)}. The graph is not adjusted for that, so their edges may be false."
     )
     yield Symptom("hidden_factor", variables, fault)
-
-
-def _count_weak_edges(values: np.ndarray, dag: np.ndarray) -> int:
-    standard, count = standardise(values)[0], 0
-    for child in np.flatnonzero(dag.any(axis=0)):
-        family = standard[:, [child, *np.flatnonzero(dag[:, child])]]
-        precision = np.linalg.pinv(family.T @ family, hermitian=True)
-        bounds = _WEAK**2 * precision[0, 0] * precision.diagonal()[1:]
-        count += int((precision[0, 1:] ** 2 < bounds).sum())
-    return count

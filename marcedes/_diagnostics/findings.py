@@ -5,9 +5,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-# The edges that a fault puts in doubt: those with both ends among its variables, those with
-# one, or these and also the edges that bypass such a variable. Or the pairs themselves.
-Reach = Literal["between", "touching", "around"] | tuple[tuple[int, int], ...]
+# The edges that a fault puts in doubt. "between": both ends are among its variables; "slight":
+# those of them that rest on too few independent rows; "touching": one end is among them;
+# "around": those, and the edges that bypass such a variable. Or else the pairs themselves.
+Reach = Literal["slight", "between", "touching", "around"] | tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True)

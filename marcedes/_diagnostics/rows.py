@@ -9,6 +9,7 @@ from scipy.special import fdtrc, ndtr
 from scipy.stats import rankdata
 
 from marcedes._diagnostics.case import Case
+from marcedes._diagnostics.dependence import partial_correlations
 from marcedes._diagnostics.findings import Symptom, names_at
 from marcedes._errors import quoted
 from marcedes._rows.groups import constant_within, group_means
@@ -23,6 +24,7 @@ _LAGS, _ENOUGH_ROWS, _MOST_ROWS = (1, 2, 3), 30, 20_000
 _MOST_KNOTS, _ROWS_FOR_A_KNOT = 100, 20
 _FEWEST_GROUPS, _MOST_CODE_COLUMNS, _TREND_DEGREE = 8, 50, 8
 _LONG_SERIES = 30  # rows; the bias of a lagged weight within groups is about 1 / length
+_CLEAR_EDGE = 25  # a squared z-score
 _PERIODS = (7, 12, 24)  # rows, for a series without dates
 
 
@@ -82,6 +84,28 @@ def check_lagged_rows(case: Case) -> Iterator[Symptom]:
             yield from row_symptoms(case.residuals[:, kept], names, case.sample.labels, has_levels)
 
 
+def survives_dependence(case: Case) -> np.ndarray:
+    """Marks the edges that stay clear when the rows count only for what they are worth.
+
+    By Bartlett's formula, n rows are worth n / (1 + 2 sum of a(k) b(k)), where a and b are the
+    autocorrelations of the cause and of the effect's residual.
+    """
+    fit, n = case.fit, min(len(case.centred), _MOST_ROWS)
+    causes, noises = (_autocorrelations(x[:n]) for x in (case.centred, case.residuals))
+    worth = len(case.centred) / (1 + 2 * causes.T @ noises).clip(1)
+    strengths = fit.strengths
+    if strengths is None:
+        strengths = partial_correlations(case.data.values, fit.dag)
+    return np.asarray(worth * strengths**2 > _CLEAR_EDGE)
+
+
+def _autocorrelations(values: np.ndarray) -> np.ndarray:
+    """Of each column's ranks, from a lag of 1 to a quarter of the rows."""
+    n = len(values)
+    sums = np.fft.irfft(np.abs(np.fft.rfft(_centred_ranks(values), 2 * n, axis=0)) ** 2, axis=0)
+    return np.asarray(sums[1 : n // 4 + 1] / sums[0].clip(1e-12))
+
+
 def row_symptoms(
     values: np.ndarray, names: list[str], labels: Mapping[str, Label], has_levels: np.ndarray
 ) -> Iterator[Symptom]:
@@ -118,7 +142,7 @@ def row_symptoms(
         )
         step = math.ceil(math.log(_NEGLIGIBLE_CORRELATION) / math.log(min(largest, 0.999)))
         independent = independent[:: max(1, min(step, len(independent) // _ENOUGH_ROWS))]
-        yield Symptom("serial", serial, fault, "", "between", independent)
+        yield Symptom("serial", serial, fault, "", "slight", independent)
 
 
 def _label_symptom(name: str, label: Label, related: tuple[str, ...]) -> Symptom:
