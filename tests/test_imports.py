@@ -20,6 +20,7 @@ FLOORS = {
     "marcedes": [
         ["_numerics"],
         ["_search"],
+        ["_conditions"],
         ["_order_search"],
         ["_paper", "_flexible_search"],
         ["_hidden_causes"],

@@ -10,7 +10,6 @@ from marcedes._diagnostics.case import Case
 from marcedes._diagnostics.dependence import partial_correlations
 from marcedes._diagnostics.findings import Symptom, names_at
 from marcedes._errors import quoted
-from marcedes._regression import standardise
 from marcedes._rows.groups import group_means
 from marcedes._validation import constant_columns
 
@@ -22,7 +21,7 @@ _MOST_ROWS = 1000
 
 def hidden_factors(data: Data, dag: np.ndarray, seed: int) -> np.ndarray:
     """Loadings on the standardised columns, factors by variables. Most tables need no search."""
-    from marcedes._hidden_causes.estimator import HiddenCauseSearch
+    from marcedes._hidden_causes.stages import find_factors
 
     rng = np.random.default_rng(seed)
     values = data.values[np.sort(rng.permutation(len(data.values))[:_MOST_ROWS])]
@@ -36,7 +35,7 @@ def hidden_factors(data: Data, dag: np.ndarray, seed: int) -> np.ndarray:
     used = np.flatnonzero(~is_label & ~constant_columns(values.round(12)))
     if len(used) < 2 or find_linear_relation(values[:, used]):
         return none
-    found = HiddenCauseSearch(random_state=rng).fit(standardise(values[:, used])[0]).loadings_
+    found = find_factors(values[:, used], rng)
     loadings = np.zeros((len(found), len(dag)))
     loadings[:, used] = found
     return loadings
