@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from marcedes import InputError
 from marcedes_experiments._reading import options
+from marcedes_experiments._reading.rows import decode
 from tests.helpers import chain_table
 
 CLEAN = (chain_table(40) * [1, 1000, 1]).round(2).set_axis(["größe", "b", "c"], axis=1)
@@ -61,7 +62,6 @@ SAME_TABLE = {
     "currency": csv(CLEAN.assign(b=[f"${v}" if v > 0 else f"(${-v})" for v in CLEAN.b])),
     "bom": CSV.encode("utf-8-sig"),
     "utf-16": csv(sep="\t").encode("utf-16"),
-    "utf-16 without a bom": CSV.encode("utf-16-be"),
     "windows-1252": CSV.encode("cp1252"),
     "crlf": CSV.replace("\n", "\r\n"),
     "cr": CSV.replace("\n", "\r"),
@@ -106,6 +106,11 @@ def test_unusual_names(read, names):
     assert list(read(csv(CLEAN.set_axis(names, axis=1))).frame) == names
 
 
+@pytest.mark.parametrize("text", ["°C -> °C", "Δx,año", "давление,µg/m³\n" + "1.2,−0.3\n" * 70])
+def test_sound_utf_8_is_never_taken_for_anything_else(text):
+    assert decode(text.encode(), None) == decode(text.encode(), "cp1252") == text
+
+
 def test_no_header_keeps_the_first_row_and_says_so(read):
     table = read(csv(header=False))
     np.testing.assert_array_equal(table.frame, CLEAN)
@@ -145,8 +150,9 @@ THREE_DECIMALS = (CLEAN.abs() % 7 + 1).round(3)
         (LINES[0] + "cm,kg,s\n" + "".join(LINES[1:]), "--header-line", {"header_line": 1}, CLEAN),
         ("2019,2020,2021\n" + "".join(LINES[1:]), "--header-line", {"header_line": 1}, CLEAN),
         (workbook(sheets=("one", "two")), "'one', 'two'.*--sheet", {"sheet": "two"}, CLEAN),
+        (CSV.encode("utf-16-be"), "--encoding", {"encoding": "utf-16-be"}, CLEAN),
     ],
-    ids=["decimal mark", "units row", "years", "sheets"],
+    ids=["decimal mark", "units row", "years", "sheets", "utf-16 without a bom"],
 )
 def test_an_ambiguous_file_names_the_flag_that_settles_it(read, content, words, cure, expected):
     with pytest.raises(InputError, match=words):

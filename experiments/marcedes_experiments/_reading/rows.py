@@ -16,7 +16,7 @@ from marcedes_experiments._reading.options import MAX_COLUMNS, check_size
 Row = tuple[int, list[str]]
 _SAMPLE_LINES, _SAMPLE_CELLS = 200, 60
 # Without this limit, the library takes Spanish for Chinese.
-_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]
 
 
 class Rows(NamedTuple):
@@ -49,10 +49,18 @@ def decode(
 
     The `encoding` is the table's. A file beside it, such as one of ours, may still be UTF-8.
     """
-    allowed = _ENCODINGS if encoding is None else [encoding, *["utf_8"] * (not is_table)]
-    # The default threshold takes a header with many symbols for a wrong guess.
+    allowed = _ENCODINGS if encoding is None else [encoding]
+    if encoding and not is_table and not encoding.endswith(("-le", "-be")):  # valid UTF-8 too
+        allowed = [encoding, "utf_8"]
+    # Judging by one character leaves the choice to what decodes. Given more, the library finds
+    # symbols such as the minus sign untidy, and takes sound UTF-8 for Windows-1252.
     match = from_bytes(
-        content, cp_isolation=allowed, threshold=10, preemptive_behaviour=False
+        content,
+        steps=1,
+        chunk_size=1,
+        threshold=10,
+        cp_isolation=allowed,
+        preemptive_behaviour=False,
     ).best()
     if match is None:
         raise InputError(
@@ -66,7 +74,10 @@ def decode(
         if b"\x01" not in content and text.count("\0") < len(text) / 100:
             line = text.count("\n", 0, text.index("\0")) + 1
             raise InputError(f"Line {line} holds a NUL character, a sign of damage. Remove it.")
-        raise InputError("The file is not text, or any known kind of table. Save it as CSV.")
+        raise InputError(
+            "The file is not text, or any known kind of table. Save it as CSV. For UTF-16 with no "
+            "byte-order mark, pass --encoding utf-16-le or utf-16-be."
+        )
     return re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
 
