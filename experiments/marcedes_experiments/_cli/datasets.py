@@ -14,7 +14,7 @@ def run(arguments: Namespace) -> int:
     from marcedes_experiments._datasets.catalogue import catalogue, entry
 
     for name in catalogue() if arguments.name is None else [arguments.name]:
-        facts = entry(name) | {"run": f"marcedes study data.name={name}"}
+        facts = {"about": ""} | entry(name) | {"run": f"marcedes study data.name={name}"}
         print(name)
         for key, text in facts.items():
             label = f"  {key}".ljust(_INDENT)

@@ -1,4 +1,4 @@
-"""The real data sets that ship with the package, each with its credit."""
+"""The real data sets that a study can name, each with its credit."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -10,6 +10,7 @@ import yaml
 from marcedes import Graph
 from marcedes._errors import InputError, suggestion
 from marcedes._toolkit import check_number
+from marcedes_experiments._datasets.measured import read_tiered
 from marcedes_experiments._datasets.pairs import PAIRS, Pairs, load_pairs, one_pair
 from marcedes_experiments._datasets.tables import Table, read_source
 from marcedes_experiments._examples import DATA, shipped
@@ -35,10 +36,10 @@ def real_source(node: Mapping[str, Any], lags: int = 0) -> Table | Pairs:
     context = entry(name).get("context")
     if "table" in given:
         raise InputError("data.name and data.table each give a table. Drop one of them.")
-    if name == PAIRS:
+    if name == PAIRS or "item" in entry(name):
         for key in [*(f"data.{key}" for key in given), *["lags"] * bool(lags)]:
-            raise InputError(f"{key} does not apply to {PAIRS}. Remove it.")
-        return Pairs()
+            raise InputError(f"{key} does not apply to {name}. Remove it.")
+        return Pairs() if name == PAIRS else read_tiered(name, entry(name))
     own = {"table": shipped(name, "data"), "truth": shipped(name, "truth")}
     return read_source(
         own | ({"context": context} if context and "conditions" not in given else {}) | given,
@@ -47,13 +48,14 @@ def real_source(node: Mapping[str, Any], lags: int = 0) -> Table | Pairs:
     )
 
 
-def load_dataset(name: str, *, pair: int | None = None) -> tuple[pd.DataFrame, Graph]:
-    """Load a real data set that ships with marcedes, and its accepted graph.
+def load_dataset(name: str, *, pair: int | None = None) -> tuple[pd.DataFrame, Graph | None]:
+    """Load a real data set of the catalogue, and its accepted graph.
 
     Parameters
     ----------
-    name : {"sachs_obs", "sachs", "tuebingen"}
-        ``marcedes datasets`` describes them.
+    name : str
+        "sachs_obs", "sachs", "tuebingen", or a table of the extra ``measured``, such as
+        "penguins". ``marcedes datasets`` describes them.
     pair : int, optional
         For "tuebingen", which pair: 0 to 98. The cause is the first column.
 
@@ -62,8 +64,8 @@ def load_dataset(name: str, *, pair: int | None = None) -> tuple[pd.DataFrame, G
     data : DataFrame
         Its ``attrs`` hold the set's ``credit``, ``source`` and ``licence``, how far to
         ``trust`` the graph, and the name of any ``context`` column.
-    truth : Graph
-        Over every column but the context.
+    truth : Graph or None
+        Over every column but the context. None where ``attrs["tiers"]`` is all that is known.
 
     Examples
     --------
@@ -81,5 +83,4 @@ def load_dataset(name: str, *, pair: int | None = None) -> tuple[pd.DataFrame, G
         raise InputError(f"{name} is one table. Leave pair out.")
     frame = dataset.to_frame()
     frame.attrs.update(about.items())
-    assert dataset.truth is not None
     return frame, dataset.truth

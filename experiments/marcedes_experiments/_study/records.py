@@ -78,10 +78,6 @@ def is_same_data(record: Record, dataset: DataSet) -> bool:
     return record.get("data_checksum") in (None, zlib.crc32(dataset.data.values.tobytes()))
 
 
-def checksum_of(dataset: DataSet) -> int:
-    return zlib.crc32(dataset.data.values.tobytes())
-
-
 def _sketch(dataset: DataSet) -> list[float]:
     """Two sums to which every cell adds, each with a weight of its own."""
     cells = np.arcsinh(np.nan_to_num(dataset.data.values.ravel()))
