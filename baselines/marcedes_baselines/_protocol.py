@@ -9,7 +9,6 @@ import numpy as np
 
 from marcedes import Graph, Knowledge
 from marcedes._errors import InputError, quoted
-from marcedes._graph import over
 from marcedes._toolkit import (
     Data,
     Facts,
@@ -18,6 +17,7 @@ from marcedes._toolkit import (
     condition_arguments,
     facts_of,
     lagged_name,
+    over,
 )
 
 

@@ -39,6 +39,8 @@ defaults:
   - method@method.empty: empty
   - method@method.var_sortnregress: var_sortnregress
   - method@method.r2_sortnregress: r2_sortnregress
+  - method@method.discover: discover
+  - method@method.discover_supported: discover_supported
   - study: quick
 
 n: [50, 200]

@@ -9,16 +9,16 @@ import pandas as pd
 
 from marcedes import Graph, score_graph
 from marcedes._errors import InputError
-from marcedes._graph import over
-from marcedes._metrics import score_series
-from marcedes._rows.conditions import MIN_CONDITION_ROWS
 from marcedes._toolkit import (
+    MIN_CONDITION_ROWS,
     Data,
     Facts,
     as_context,
     changed,
     lag_knowledge,
+    over,
     score_forbidden,
+    score_series,
     with_lags,
 )
 from marcedes_baselines._protocol import NotApplicable, lagged_names

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from marcedes._errors import InputError
-from marcedes._rows.conditions import MIN_CONDITION_ROWS
-from marcedes._toolkit import MIN_ROWS
+from marcedes._toolkit import MIN_CONDITION_ROWS, MIN_ROWS
 from marcedes_baselines._protocol import lagged_names
 from marcedes_experiments._datasets.dataset import DataSet
 from marcedes_experiments._datasets.seeds import canonical

@@ -8,8 +8,7 @@ from typing import Any, TypedDict
 import numpy as np
 
 from marcedes import Graph
-from marcedes._metrics import score_experiments, score_targets
-from marcedes._toolkit import is_acyclic
+from marcedes._toolkit import is_acyclic, score_experiments, score_targets
 from marcedes_experiments._datasets.dataset import DataSet, same_time_part, score_estimate
 from marcedes_experiments._datasets.sortability import sortabilities
 from marcedes_experiments._study.dependencies import Dependencies

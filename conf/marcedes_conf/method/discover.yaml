@@ -1,0 +1,1 @@
+_target_: marcedes_experiments._discover.as_method.Discover
