@@ -136,8 +136,8 @@ def test_a_table_says_what_it_lacks(tmp_path):
     (tmp_path / "versions.json").write_text('{"not_installed": ["gies"]}')
     table = views.table("f1")
     assert [name for name, _ in table.blocks[0].rows] == ["a", "b"]
-    assert table.note.endswith("No F1 for b. No F1 on p = 10. Not run: gies.")
-    assert "No AUROC for any method" in views.table(["mcc", "auroc"]).note
+    assert table.note.endswith("F1: no value for b. F1: no value on p = 10. Not run: gies.")
+    assert "AUROC: no value for any method" in views.table(["mcc", "auroc"]).note
     assert "Not run" not in views.table("mcc", methods="a").note
 
 

@@ -183,7 +183,7 @@ def _missing(all_scores: Sequence[Scores], cells: bool) -> list[str]:
         for word, items in (("for", names), ("on", places)):
             if items and (scores.cells or word == "for"):
                 lacking.setdefault(f"{word} {_some(items)}", []).append(scores.title)
-    notes = [f"No {' or '.join(titles)} {whom}." for whom, titles in lacking.items()]
+    notes = [f"{', '.join(titles)}: no value {whom}." for whom, titles in lacking.items()]
     return notes + [f"Not run: {_some(selection.left_out)}."] * bool(selection.left_out)
 
 

@@ -19,6 +19,8 @@ SLANTED: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anch
 
 
 def bars_note(selection: Selection) -> str:
+    if len(selection.replicates) == 1:
+        return "One data set a cell."
     return f"Means, with bars of one {ERRORS[selection.error]}."
 
 
