@@ -111,12 +111,6 @@ def _gap_text(first: pd.Series, second: pd.Series, digits: int) -> str:
     return f"{f'**{text}**' if abs(mean) > half else text} ± {half:.{digits}f}"
 
 
-def _less_marcedes(metric: str, methods: list[str]) -> Rows:
-    yield ["n, p", *_code(methods)]
-    for (n, p), cell in _scores("paper", metric).groupby(["n", "p"]):
-        yield [f"{n}, {p}", *(_gap_text(cell[name], cell["marcedes"], 2) for name in methods)]
-
-
 def _beside_the_best(label: str, means: pd.Series, shown: list[str], metric: str) -> list[str]:
     """These methods, and then the best of those that are not ours."""
     best_of = np.nanmin if metric in _LOWER_IS_BETTER else np.nanmax
@@ -234,12 +228,10 @@ def series() -> Rows:
 
 @_table
 def paired_mcc() -> Rows:
-    return _less_marcedes("mcc", ["golem", "golem_nv", *_PAPERS_PEERS])
-
-
-@_table
-def paired_weight_error() -> Rows:
-    return _less_marcedes("weight_error", ["golem", "golem_nv", *_PAPERS_PEERS[1:]])
+    methods = ["golem", "golem_nv", *_PAPERS_PEERS]
+    yield ["n, p", *_code(methods)]
+    for (n, p), cell in _scores("paper", "mcc").groupby(["n", "p"]):
+        yield [f"{n}, {p}", *(_gap_text(cell[name], cell["marcedes"], 2) for name in methods)]
 
 
 @_table
@@ -272,6 +264,7 @@ def ablation() -> Rows:
         "fixed_threshold": "A threshold of 0.3",
         "restart_moments": "To the letter: Adam's moments restarted",
         "relative_tol": "To the letter: the relative tolerance",
+        "long_minibatch": "Long runs on minibatches",
         "start_empty": "Start from the empty graph",
         "start_pc": "Start from PC",
         "start_order_search": "Start from OrderSearch",

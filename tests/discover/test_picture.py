@@ -63,7 +63,7 @@ def test_width_is_strength_and_only_a_trusted_arrow_is_dark():
     groups = sorted(parts(drawn, "edge"), key=lambda group: group.get("id"))
     strong, weak, unsettled, doubtful, _ = (group.find("{*}path").attrib for group in groups)
     assert [len(group.findall("{*}polygon")) for group in groups] == [1, 1, 0, 1, 2]
-    assert float(strong["stroke-width"]) > 5 * float(weak["stroke-width"])
+    assert float(strong["stroke-width"]) > 4 * float(weak["stroke-width"])
     assert strong["stroke"] == weak["stroke"] != unsettled["stroke"] == doubtful["stroke"]
     assert ["stroke-dasharray" in path for path in (strong, unsettled, doubtful)] == [0, 0, 1]
     legend = " ".join(texts(parts(drawn, "graph")[0]))

@@ -30,9 +30,7 @@ def draw_curves(result: Record) -> Figure | None:
     for position, edge in enumerate(shown):
         axes = figure.add_subplot(rows, across, position + 1)
         _draw_curve(axes, curves[edge.cause, edge.effect], edge.doubtful)
-        if vars(result).get("_data") is not None and not _has_levels(
-            curves[edge.cause, edge.effect]
-        ):
+        if result._data is not None and not _has_levels(curves[edge.cause, edge.effect]):
             _draw_rug(axes, result._data.values[:, result._data.names.index(edge.cause)])
         axes.set(xlabel=_label(edge.cause), ylabel=_label(edge.effect))
         axes.set_title(edge.form + ", doubtful" * edge.doubtful, loc="left")

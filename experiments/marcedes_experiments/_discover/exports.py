@@ -89,11 +89,7 @@ def as_dagitty(result: Record) -> str:
     names = _plain_names(result, str.maketrans({"\\": "/"}))
     quoted = {name: '"' + text.replace('"', '\\"') + '"' for name, text in names.items()}
     lines, is_partial = list(quoted.values()), False
-    graph = (
-        result._graph
-        if vars(result).get("_graph") is not None and result._graph.circles.any()
-        else None
-    )
+    graph = result._graph if result._graph is not None and result._graph.circles.any() else None
     for edge in full_edges(result).itertuples():
         link = "--" if edge.direction == "unsettled" else "->"
         link = "<->" if edge.kind == "bidirected" else link

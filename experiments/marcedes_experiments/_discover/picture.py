@@ -17,7 +17,6 @@ import pandas as pd
 from matplotlib.colors import to_hex, to_rgb
 from pygraphviz import AGraph
 
-from marcedes_experiments._discover.old_picture import draw_graph  # noqa: F401
 from marcedes_experiments._discover.record import Record, full_edges, nodes
 from marcedes_experiments._text import printable
 
@@ -110,7 +109,7 @@ def _look(edge: Any) -> dict[str, Any]:
     """Colour is the sign, and width the strength. Only an arrow to be trusted is dark and solid."""
     colour = _HIDDEN if edge.kind == "bidirected" else _COLOURS[_sign(edge.weight)]
     is_firm = edge.direction in ("supported", "given") and not edge.doubtful
-    width = 1.2 if np.isnan(edge.strength) else 0.4 + 3.2 * edge.strength
+    width = 1.2 if np.isnan(edge.strength) else 0.55 + 3.2 * edge.strength
     look = {"color": colour if is_firm else _pale(colour), "fontcolor": colour}
     look |= {"penwidth": f"{width:.2f}", "arrowsize": "0.75"}
     look["style"] = "dashed" if edge.doubtful else "solid"

@@ -26,7 +26,7 @@ def printed(contents: Contents) -> str:
         cells = _comparable_cells(main)
         groups, notes = {"": cells}, selection.design.common(cells)
         notes.append(_averaged(len(cells), len(selection.cells)))
-    shown = _columns(contents, [cell for cells in groups.values() for cell in cells])
+    shown = _columns(contents, list(groups.values()))
     titles = [written(scores.title) for scores in shown]
     lines = [["", "", "ok", *titles]]
     for title, cells in groups.items():
@@ -54,12 +54,14 @@ def _averaged(count: int, total: int) -> str:
     return f"Means over the {count} of {total} cells (scenarios and sizes) with the most methods."
 
 
-def _columns(contents: Contents, cells: list[int]) -> list[Scores]:
-    natural = [contents.main.keys[cell] for cell in cells]
+def _columns(contents: Contents, groups: list[list[int]]) -> list[Scores]:
+    natural = [contents.main.keys[cells[0]] for cells in groups]
     special = [key for key in SPECIAL if key in contents.scores]
     keys = [*natural, "mcc", "shd", *(special or ["tpr", "fdr"]), *contents.users, "seconds"]
     all_scores = [Scores(contents.selection, key) for key in dict.fromkeys(keys)]
-    return Scores.together([scores for scores in all_scores if scores.count[cells].any()])
+    return Scores.together(
+        [s for s in all_scores if any(s.count[cells].all(axis=0).any() for cells in groups)]
+    )
 
 
 def _entry(scores: Scores, cells: list[int], m: int) -> str:
