@@ -43,8 +43,7 @@ class Marcedes(GraphEstimator):
     n_folds : int
         For cross-validation.
     exhaustive_cv : bool
-        Run every candidate to its end on every fold, rather than screening them with short
-        runs, which from 50 variables on use two of the folds.
+        Run every candidate to its end, rather than screening them with short runs.
     threshold : float, optional
         Smaller weights are no edges. By default, empirical Bayes chooses it.
     learning_rate, shrinkage_rate : float

@@ -13,8 +13,8 @@ from marcedes._parallel import map_on_threads
 
 # Iterations a stage in the first round, finalists, and iterations a stage in the second.
 _SCREENING_ITERATIONS, _FINALISTS, _FINAL_ITERATIONS = 200, 3, 1000
-# The risk is a sum over variables. With this many the folds mostly agree on the ranking, so the
-# first round takes one fold and the second two.
+# The risk is a sum over variables. With this many, one fold is enough to pick two finalists.
+# The choice between those needs every fold.
 _MANY_VARIABLES = 50
 
 
@@ -36,8 +36,9 @@ def cross_validate(
     folds = np.array_split(rng.permutation(len(X)), n_folds)
     seed = int(rng.integers(2**63))
 
-    is_wide = X.shape[1] >= _MANY_VARIABLES and not exhaustive
-    first_folds, second_folds = (folds[:1], folds[:2]) if is_wide else (folds, folds)
+    screening_folds, places = (
+        (folds, _FINALISTS) if X.shape[1] < _MANY_VARIABLES else (folds[:1], 2)
+    )
 
     def held_out_risks(indices: np.ndarray, folds: list[np.ndarray], iterations: int) -> np.ndarray:
         capped = replace(solver, max_iter=min(solver.max_iter, iterations))
@@ -53,11 +54,11 @@ def cross_validate(
     screening, final = np.full((2, len(candidates)), np.nan)
     finalists: np.ndarray = np.arange(len(candidates))
     if not exhaustive and len(candidates) > _FINALISTS:
-        screening = held_out_risks(finalists, first_folds, _SCREENING_ITERATIONS)
-        finalists = np.argsort(screening, kind="stable")[:_FINALISTS]
+        screening = held_out_risks(finalists, screening_folds, _SCREENING_ITERATIONS)
+        finalists = np.argsort(screening, kind="stable")[:places]
     if len(finalists) > 1:
         iterations = solver.max_iter if exhaustive else _FINAL_ITERATIONS
-        final[finalists] = held_out_risks(finalists, second_folds, iterations)
+        final[finalists] = held_out_risks(finalists, folds, iterations)
     names = [candidate.describe() for candidate in candidates]
     table = pd.DataFrame({"setting": names, "screening_risk": screening, "risk": final})
     return candidates[finalists[final[finalists].argmin()]], table
