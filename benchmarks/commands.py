@@ -1,21 +1,33 @@
-"""What the study engine costs, and how it scales."""
+"""How long whole commands take by the clock, from starting Python to their last file."""
 
 import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
+import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-from benchmarks.common import RATIO_HEADER, Rows, ratio_row, seconds, simulate
+import numpy as np
+
+from benchmarks.common import RATIO_HEADER, Rows, ratio_row, simulate
 from marcedes_baselines import PC
+from marcedes_experiments._examples import locate
 
 _TINY = ("methods=[empty]", "n=200", "p=10", "jobs=1")
 _REPEATS = 3
+_LINGAM = "import sys, lingam, pandas; lingam.DirectLiNGAM().fit(pandas.read_csv(sys.argv[1]))"
+
+
+def seconds(work: Callable[..., object], *arguments: Any) -> float:
+    started = time.perf_counter()
+    work(*arguments)
+    return time.perf_counter() - started
 
 
 def _study(folder: Path, *overrides: str) -> float:
-    """The whole command, from starting Python to the report."""
     command = [sys.executable, "-m", "marcedes_experiments", "study", *overrides, f"out={folder}"]
     return seconds(lambda: subprocess.run(command, check=True, capture_output=True))
 
@@ -26,6 +38,7 @@ def _fresh(folder: Path, *overrides: str) -> float:
 
 
 def measure_engine() -> Rows:
+    """Whole studies by the clock, with their reports."""
     yield RATIO_HEADER
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch, "study")
@@ -54,3 +67,16 @@ def measure_engine() -> Rows:
         report = [sys.executable, "-m", "marcedes_experiments", "report", str(folder)]
         redrawn = seconds(lambda: subprocess.run(report, check=True, capture_output=True))
         yield ratio_row(case, joined, redrawn)
+
+
+def measure_startup() -> Rows:
+    """By the clock, with a warm cache. The script uses lingam."""
+
+    def run(*arguments: Any) -> None:
+        subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+
+    yield RATIO_HEADER
+    commands = ["-m", "marcedes_experiments", "discover"], ["-c", _LINGAM]
+    times = [[seconds(run, *c, locate("sachs_obs")) for c in commands] for _ in range(8)]
+    ours, theirs = np.median(times[1:], axis=0)
+    yield ratio_row("`marcedes discover` / a DirectLiNGAM script, on `sachs_obs`", ours, theirs)
