@@ -2,13 +2,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: study test lint benchmark results
+.PHONY: study test test-slow lint benchmark results
 
 study: .venv/installed
 	$(BIN)/marcedes study $(ARGS)
 
-test: .venv/installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+test: .venv/compiled
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m 'not slow' $(ARGS)
+
+test-slow: .venv/compiled
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m slow $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -19,7 +22,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
 results: .venv/installed-dev
-	for study in paper robustness ablation misspecified real; do \
+	for study in paper robustness ablation misspecified real measured experiments series; do \
 		$(BIN)/marcedes study study=$$study out=results/$$study || exit 1; \
 	done
 	$(BIN)/python -m benchmarks.published
@@ -36,3 +39,7 @@ $(BIN)/pip:
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet -e '.[dev]'
 	touch .venv/installed $@
+
+.venv/compiled: .venv/installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.compile_kernels
+	touch $@

@@ -1,5 +1,4 @@
 import os
-import shutil
 import signal
 from typing import NamedTuple
 
@@ -34,17 +33,17 @@ def cli(capsys, tmp_path, monkeypatch):
     return run
 
 
+def pytest_itemcollected(item):
+    if "program" in item.fixturenames:
+        item.add_marker("program")
+
+
 @pytest.fixture(scope="session")
 def program():
-    """Find a system program. Users may lack it, but CI may not."""
+    """Find a system program, or skip the test."""
+    from tests.helpers import find_program
 
-    def find(*names):
-        for name in names:
-            if path := shutil.which(name):
-                return path
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
-
-    return find
+    return lambda *names: find_program(*names) or pytest.skip(f"{names[0]} is not installed")
 
 
 @pytest.fixture

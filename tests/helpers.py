@@ -1,3 +1,5 @@
+import os
+import shutil
 import subprocess
 import sys
 import time
@@ -50,6 +52,13 @@ def perform(run):
     from marcedes_experiments._study.executors.perform import Performer
 
     return Performer(Clock(lambda _: None), None, lambda _: None, lambda: None).perform(run)
+
+
+def find_program(*names):
+    """The path of the first that is installed, or None. Users may lack them, but CI may not."""
+    path = next(filter(None, map(shutil.which, names)), None)
+    assert path or not os.environ.get("REQUIRE_PROGRAMS"), f"{names[0]} is not installed"
+    return path
 
 
 def run_python(code, **options):

@@ -1,25 +1,37 @@
 """Run the examples in the README and the docs, and check their links."""
 
+import inspect
 import re
 import shlex
 import subprocess
 import sys
 from pathlib import Path
+from pydoc import locate
 
 import pytest
 
 from marcedes_experiments._study.config import compose_configs
-from tests.helpers import ROOT
+from marcedes_experiments._study.plugins import with_defaults
+from tests.helpers import ROOT, find_program
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?:<!-- ([^\n]*) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if "```" in p.read_text()], ids=lambda p: p.name)
-def test_the_examples_run(page, cli, monkeypatch, tmp_path, program):
+def pages_with_examples():
+    for page in PAGES:
+        if "```" in (text := page.read_text()):
+            uses_a_program = bool(re.search("^(<!-- needs|pdflatex) ", text, re.MULTILINE))
+            yield pytest.param(page, id=page.name, marks=[pytest.mark.program] * uses_a_program)
+
+
+@pytest.mark.parametrize("page", list(pages_with_examples()))
+def test_the_examples_run(page, cli, monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "path", [*sys.path, str(tmp_path)])
     examples, session = 0, {"__name__": "__main__"}
     for mark, language, code in BLOCK.findall(page.read_text()):
+        if mark.startswith("needs ") and not find_program(mark.removeprefix("needs ")):
+            continue
         if mark.startswith("file: "):
             path = Path(mark.removeprefix("file: "))
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -32,9 +44,10 @@ def test_the_examples_run(page, cli, monkeypatch, tmp_path, program):
             assert outcome.status == 0 and outcome.out, outcome.err
             examples += 1
         for name in re.findall(r"^pdflatex (\w+)", code, re.MULTILINE):
-            command = [program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", name]
-            done = subprocess.run(command, capture_output=True, text=True, errors="replace")
-            assert done.returncode == 0, done.stdout[-2000:]
+            if pdflatex := find_program("pdflatex"):
+                command = [pdflatex, "-interaction=nonstopmode", "-halt-on-error", name]
+                done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+                assert done.returncode == 0, done.stdout[-2000:]
     assert examples
 
 
@@ -48,9 +61,18 @@ def test_links_lead_somewhere():
                 assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
 
 
-def test_every_config_key_and_setting_is_documented():
-    config, manual = compose_configs([])[0], "".join(page.read_text() for page in PAGES)
-    assert all(f"| `{key}` |" in (ROOT / "docs/config.md").read_text() for key in config)
-    for name, settings in config["method"].items():
-        for word in {name, *settings} - {"_target_"}:
-            assert re.search(f"`{word}[`=]", manual), word
+def test_every_config_key_is_documented():
+    manual = "".join((ROOT / "docs" / name).read_text() for name in ("config.md", "scenarios.md"))
+    assert [key for key in compose_configs([])[0] if f"`{key}`" not in manual] == []
+
+
+def test_every_method_is_listed_and_its_help_explains_every_setting():
+    methods, seen = compose_configs([])[0]["method"], set()
+    for name in methods:
+        assert f"`{name}`" in (ROOT / "docs/methods.md").read_text()
+        settings = with_defaults(name, methods)
+        parameters = inspect.getdoc(locate(settings.pop("_target_"))).partition("Parameters\n")[2]
+        for setting in settings:
+            assert re.search(rf"^(\w+, )*{setting}(, \w+)* : .*\n    \S", parameters, re.M), setting
+            seen.add(setting)
+    assert {"alpha", "n_folds", "lambda_ev", "lags"} <= seen  # defaults that no YAML file repeats
