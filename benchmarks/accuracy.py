@@ -16,8 +16,6 @@ _BINS = (0, 0.05, 0.3, 0.5, 0.7, 0.95, 1.001)
 _RANGES = [f"{low:g} to {min(high, 1):g}" for low, high in pairwise(_BINS)]
 _SCENARIOS = """linear curved half_curved curved_gaussian spread network warped binary rounded
     blurred"""
-    "linear curved half_curved curved_gaussian spread network warped binary rounded blurred"
-)
 _PLAIN = {"exhaustive_cv": True, "refresh_every": 1, "plateau_tol": 0, "max_iter": 6000}
 _EVERY_STEP = {"inverse_every": 1, "exponential_every": 1}
 _AUTHORS = {**_EVERY_STEP, "tol": 0, "max_iter": 100_000}
