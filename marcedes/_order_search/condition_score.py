@@ -3,8 +3,8 @@
     local score = the loss of marcedes._conditions.mechanism + the penalties for k parents
                   - the non-Gaussian gain of the residuals, each divided by its condition's spread
 
-The rows in which the mechanism changes have an error distribution of their own, since an
-intervention's values need not be like the noise that they replace.
+An intervention's values need not be like the noise that they replace. So rows with slopes of their
+own count as Gaussian, and so do those with another change if that fits better.
 """
 
 import math
@@ -14,7 +14,6 @@ import numpy as np
 
 from marcedes._conditions.mechanism import (
     CUT,
-    HELD,
     LEVEL,
     SHARED,
     Mechanism,
@@ -38,6 +37,7 @@ class ConditionScore(NamedTuple):
     linear: LinearScore  # its rows are sorted by condition; its correlations are within them
     first_row: np.ndarray  # of each condition
     moments: Moments
+    has_shapes: bool = True  # else the errors are taken to be Gaussian
     mechanism: Mechanism = new_mechanism(0, 0)  # a workspace, which `scorer` sizes
 
     def scorer(self) -> Scorer:
@@ -55,23 +55,35 @@ def _local_score(score: ConditionScore, child: int, parents: np.ndarray) -> floa
     linear, m = score.linear, score.mechanism
     loss, reference = fit_changes(score.moments, child, parents, m)
     loss += penalties(linear, child, len(parents), m.variances[reference])
-    residuals, step = linear.shapes.residuals, linear.resolution[child]
-    for group in range(2):
-        count = 0
+    if not score.has_shapes:
+        return np.float64(loss)
+    gain, count, step = 0.0, 0, linear.resolution[child]
+    for is_changed in range(2):
+        before = count
         for k in range(len(m.kinds)):
-            if m.kinds[k] != HELD and (m.kinds[k] != SHARED) == group:
-                first, end = score.first_row[k], score.first_row[k + 1]
-                own, values = residuals[count : count + end - first], linear.columns[child, first:]
-                scale = math.sqrt(m.variances[reference] / m.variances[k])
-                for row in range(len(own)):
-                    own[row] = (values[row] - m.intercepts[k]) * scale
-                for i in range(len(parents)):
-                    slope, values = m.slopes[k, i] * scale, linear.columns[parents[i], first:]
-                    for row in range(len(own)):
-                        own[row] -= slope * values[row]
-                count += len(own)
-        loss -= non_gaussian_gain(residuals[:count], step, linear.shapes) if count else 0.0
-    return np.float64(loss)
+            if m.kinds[k] < CUT and (m.kinds[k] != SHARED) == is_changed:
+                count += _fill_residuals(score, child, parents, k, reference, count)
+        if count > before:
+            found = non_gaussian_gain(linear.shapes.residuals[:count], step, linear.shapes)
+            gain = larger(gain, found)
+    return np.float64(loss - gain)
+
+
+@bare_kernel
+def _fill_residuals(
+    score: ConditionScore, child: int, parents: np.ndarray, k: int, reference: int, start: int
+) -> int:
+    """Write a condition's residuals from `start` on, with the shared spread, and count them."""
+    m, columns, first = score.mechanism, score.linear.columns, score.first_row[k]
+    out = score.linear.shapes.residuals[start : start + score.first_row[k + 1] - first]
+    scale, values = math.sqrt(m.variances[reference] / m.variances[k]), columns[child, first:]
+    for row in range(len(out)):
+        out[row] = (values[row] - m.intercepts[k]) * scale
+    for i in range(len(parents)):
+        slope, values = m.slopes[k, i] * scale, columns[parents[i], first:]
+        for row in range(len(out)):
+            out[row] -= slope * values[row]
+    return len(out)
 
 
 @screen.register(ConditionScore)

@@ -41,7 +41,10 @@ def find_shared_graph(
         linear = with_equal_scales(linear, best_of(ends), scale * sds)
         linear = linear._replace(usual_log_sd=linear.usual_log_sd + np.log(sds))
         scorer = ConditionScore(linear, first_row, moments).scorer()
-    probabilities = driver.average(scorer, ends)
+    # As without conditions, least squares chooses the parents: on measured tables, an error
+    # distribution turns every misfit into an edge.
+    gaussian = ConditionScore(linear, first_row, moments, has_shapes=False).scorer()
+    probabilities = driver.average(scorer, ends, gaussian.log_odds)
     arrows = most_probable_dag(probabilities, constraints.required)
     return LinearGraph(arrows, probabilities, [], pooled.penalty)
 
