@@ -6,18 +6,19 @@ edges. One error variance, the same share of every column, explains them all at 
 
 import numpy as np
 
+from marcedes._flexible_search.constants import MEASUREMENT_ERROR
+
 _SHARES_OF_MOST = np.linspace(0, 0.95, 11)
-_PRICE = 4.0
 
 
 def blur_share(correlation: np.ndarray, n: int, edges: np.ndarray) -> float:
-    """The share of each column's variance that is error; 0 if that does not earn its price."""
+    """The share of each column's variance that is error; 0 if that does not gain its penalty."""
     most = np.linalg.eigvalsh(correlation)[0]
     if most < 1e-3 or not edges.any():
         return 0.0
     shares = most * _SHARES_OF_MOST
     losses = np.array([n * _loss(correlation, edges, share) for share in shares])
-    return float(shares[losses.argmin()]) if losses[0] - losses.min() > _PRICE else 0.0
+    return float(shares[losses.argmin()]) if losses[0] - losses.min() > MEASUREMENT_ERROR else 0.0
 
 
 def _loss(correlation: np.ndarray, edges: np.ndarray, share: float) -> float:

@@ -1,98 +1,135 @@
 """Put a fitted graph into the table's terms: its names, levels, order and units."""
 
 import math
-from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from marcedes._conditions.changes import Changes, changes_table, fit_mechanism
 from marcedes._dag import equivalence_class
 from marcedes._data import Data
-from marcedes._flexible_search.effects import Mechanism
-from marcedes._flexible_search.layout import BY_MEAN, LABELLED
-from marcedes._flexible_search.plans import Plan, plan_of
-from marcedes._flexible_search.score import FlexibleScore
-from marcedes._flexible_search.scoring import Table, families_of, fit_families
-
-
-@dataclass
-class Description:
-    """In the table's own order of columns."""
-
-    weights: np.ndarray
-    residuals: np.ndarray
-    shapes: list[str]
-    forms: dict[tuple[Hashable, Hashable], str] = field(default_factory=dict)
-    strengths: dict[tuple[Hashable, Hashable], float] = field(default_factory=dict)
-    curves: dict[tuple[Hashable, Hashable], pd.DataFrame] = field(default_factory=dict)
-    departures: dict[Hashable, tuple[str, ...]] = field(default_factory=dict)
+from marcedes._fit import Fit
+from marcedes._flexible_search.family import Family
+from marcedes._flexible_search.mechanism import Mechanism
+from marcedes._flexible_search.model import AdditiveModel
+from marcedes._flexible_search.problem import Problem
+from marcedes._flexible_search.records import FIRST_CURVE, MULTINOMIAL
+from marcedes._flexible_search.search import Posterior
+from marcedes._graph import Graph
 
 
 def describe(
-    data: Data,
-    inward: np.ndarray,
-    table: Table,
-    rows: np.ndarray,
-    score: FlexibleScore,
-    edges: np.ndarray,
-    rng: np.random.Generator,
-) -> Description:
-    """`score` is on the given rows, and `inward` holds each column's position in the data."""
-    p, names = len(edges), [data.names[j] for j in inward]
-    result = Description(np.zeros((p, p)), np.empty((len(rows), p)), [""] * p)
-    for child, parents in families_of(edges):
-        plan = plan_of(score, child, parents)
-        mechanism, j = Mechanism(table, plan), inward[child]
-        result.residuals[:, j], result.shapes[j] = mechanism.normal_scores(rows, rng), plan.shape
-        if plan.departures:
-            result.departures[names[child]] = plan.departures
-        if not len(parents):
-            continue
-        is_category = table.columns[child].is_category
-        headings = pd.Index(data.levels[j] if is_category else [names[child]], tupleize_cols=False)
-        without = fit_families(score, [(child, parents[parents != c]) for c in parents])[0]
-        for place, parent in enumerate(parents):
-            edge = names[parent], names[child]
-            gain = max(without[place] - plan.loss + score.penalty, 0.0)
-            result.strengths[edge] = math.sqrt(-math.expm1(-2 * gain / score.n))
-            result.forms[edge] = _form(table, plan, place, score.penalty)
-            result.weights[inward[parent], j] = mechanism.slope(parent)
-            values, means = mechanism.curve(parent)
-            labels = _labels(data, inward[parent], values)
-            index = pd.Index(labels, name=edge[0], tupleize_cols=False)
-            result.curves[edge] = pd.DataFrame(means, index, headings.view(), copy=False)
-    result.departures = {n: result.departures[n] for n in data.names if n in result.departures}
-    return result
+    problem: Problem, posterior: Posterior, rng: np.random.Generator
+) -> tuple[Fit, list[str]]:
+    """The fit, and the name of each variable's error distribution."""
+    data, model, p = problem.data, posterior.model, len(problem.data.names)
+    places = np.where(problem.positions < p, problem.positions, -1)
+    families = {int(places[f.child]): f for f in model.families(posterior.dag)}
+    residuals, mechanisms = np.empty((len(model.rows), p)), []
+    weights, strengths, forms = np.zeros((p, p)), np.zeros((p, p)), np.full((p, p), "", object)
+    curves, partners, departures, changes = {}, {}, {}, []
+    condition = data.design.condition
+    for j in places[places >= 0].tolist():
+        column = model.columns[families[j].child]
+        residuals[:, j] = families[j].normal_scores(column, len(model.rows), rng)
+    for j in range(p):
+        family = families[j]
+        rows = None
+        if condition is not None:
+            changes.append(_changes(problem, family, places))
+            rows = np.flatnonzero(changes[j].kind[condition] != "slopes")
+        mechanisms.append(Mechanism(family, model.columns, model.features, rows, places))
+        if words := family.departures + ("blurred",) * posterior.is_blurred:
+            departures[j] = words
+        for k, i in enumerate(places[family.parents].tolist()):
+            if i >= 0:
+                weights[i, j], strengths[i, j] = mechanisms[j].slope(i), _strength(model, family, k)
+                curves[data.names[i], data.names[j]] = _curve(data, mechanisms[j], i, j)
+                others = [int(places[m]) for m in _partners(family, k) if places[m] >= 0]
+                forms[i, j] = _form(model, family, k, bool(others))
+                if forms[i, j] == "joint":
+                    partners[i, j] = tuple(sorted(others))
+    dag = problem.in_data_order(posterior.dag)
+    is_linear = posterior.probabilities is None
+    probabilities = None if is_linear else problem.in_data_order(posterior.probabilities)
+    fit = Fit(
+        graph=Graph(dag, names=data.names, weights=weights, scores=probabilities),
+        probabilities=probabilities,
+        unsettled=problem.in_data_order(_unsettled(problem, posterior.dag)),
+        residuals=residuals[problem.copies],
+        forms=forms,
+        strengths=strengths,
+        partners=partners,
+        curves=curves,
+        departures=departures,
+        mechanisms=mechanisms,
+        changes=None if condition is None else changes_table(data, dag, changes),
+    )
+    return fit, [families[j].distribution for j in range(p)]
 
 
-def _labels(data: Data, j: int, values: np.ndarray) -> list[Hashable] | np.ndarray:
-    return [data.levels[j][int(code)] for code in values] if data.levels[j] else values
+def _changes(problem: Problem, family: Family, places: np.ndarray) -> Changes:
+    """The search says where the mechanism changes, and a regression on its features says how."""
+    data, model, child = problem.data, problem.model, places[family.child]
+    is_mark, causes = places[family.parents] < 0, places[family.parents]
+    curves = [
+        model.features[j][FIRST_CURVE : FIRST_CURVE + width - 1, model.columns[j].codes].T
+        for j, width in zip(family.parents, family.widths, strict=True)
+    ]
+    found = fit_mechanism(
+        data, child, np.hstack([data.values[:, np.sort(causes[~is_mark])], *curves])
+    )
+    marked = problem.positions[family.parents[is_mark]] - len(data.names)
+    kind = np.full_like(found.kind, "")
+    is_given = data.targeted[marked, child]  # its arrow was required, so it is no evidence
+    kind[marked] = np.where((found.kind[marked] == "") & ~is_given, "level", found.kind[marked])
+    return replace(found, kind=kind)
 
 
-def _form(table: Table, plan: Plan, place: int, penalty: float) -> str:
-    parent = plan.parents[place]
-    cause, own = table.columns[parent], table.layout[parent]
-    marks = own["first_mark"] + np.arange(own["marks"])
-    if cause.is_category or plan.kind == LABELLED:
+def _strength(model: AdditiveModel, family: Family, k: int) -> float:
+    without = model.local_score(family.child, np.delete(family.parents, k).tolist())
+    gain = max(without - family.score + model.penalty, 0.0) / model.penalties.power
+    return math.sqrt(-math.expm1(-2 * gain / len(model.rows)))
+
+
+def _curve(data: Data, mechanism: Mechanism, i: int, j: int) -> pd.DataFrame:
+    values, means = mechanism.curve(i)
+    labels = [data.levels[i][int(code)] for code in values] if data.levels[i] else values
+    headings = data.levels[j] if means.shape[1] > 1 else [data.names[j]]
+    index = pd.Index(labels, name=data.names[i], tupleize_cols=False)
+    return pd.DataFrame(means, index, pd.Index(headings, tupleize_cols=False), copy=False)
+
+
+def _partners(family: Family, k: int) -> set[int]:
+    """The other parents on which the k-th one's effect depends."""
+    parent = int(family.parents[k])
+    terms = [{a[0], b[0]} for a, b in family.interactions]
+    terms += [set(family.parents.tolist())] * family.has_sigmoid
+    return {j for term in terms if parent in term for j in term} - {parent}
+
+
+def _form(model: AdditiveModel, family: Family, k: int, has_partners: bool) -> str:
+    parent = family.parents[k]
+    if model.columns[parent].is_category or family.kind == MULTINOMIAL:
         return "category"
-    if plan.is_bent or any(np.isin(term, marks).any() for term in plan.terms):
+    if has_partners:
         return "joint"
-    if plan.is_curved[place]:
+    if family.is_curved[k] or family.has_sigmoid:
         return "curved"
-    if len(plan.parents) == 1:
-        marks = np.append(marks, BY_MEAN)
-    if np.isin(plan.spreads, marks).any() and plan.margins[place] < 2 - penalty:
+    spreads = any(j == parent for j, _ in family.spreads)
+    spreads |= family.spreads_with_mean and len(family.parents) == 1
+    if spreads and family.margins[k] < 2 - model.penalty:
         return "spread"
-    return "linear" if plan.is_plain or len(cause.values) == 2 else "curved"
+    return "linear" if family.is_plain or model.columns[parent].is_label else "curved"
 
 
-def unsettled_edges(table: Table, edges: np.ndarray) -> np.ndarray:
-    """Between labels every table of chances can be written either way round."""
-    is_label = np.array([c.is_category or len(c.values) == 2 for c in table.columns])
-    allowed, required = table.constraints
+def _unsettled(problem: Problem, dag: np.ndarray) -> np.ndarray:
+    """Between labels every table of probabilities can be written either way round."""
+    is_label = np.array([column.is_label for column in problem.model.columns])
+    allowed, required = problem.constraints
     is_free = np.outer(is_label, is_label) & allowed.T & ~required
-    if not (edges & is_free).any():
-        return np.zeros_like(edges)
-    pattern = equivalence_class(edges, ~is_free)
+    if not (dag & is_free).any():
+        return np.zeros_like(dag)
+    pattern = equivalence_class(dag, ~is_free)
     return np.asarray(pattern & pattern.T)

@@ -1,23 +1,23 @@
 """The FlexibleSearch estimator."""
 
-from typing import Any, Self
+from collections.abc import Collection, Hashable, Mapping
+from dataclasses import replace
+from typing import Self
 
 import numpy as np
-import pandas as pd
+from numpy.typing import ArrayLike
 
 from marcedes._base import GraphEstimator
-from marcedes._data import Data
-from marcedes._fit import Fit
-from marcedes._flexible_search.columns import build_basis, read_columns
-from marcedes._flexible_search.description import describe, unsettled_edges
-from marcedes._flexible_search.posterior import weigh_edges
-from marcedes._flexible_search.scoring import Table
-from marcedes._flexible_search.views import is_continuous
-from marcedes._graph import Graph
-from marcedes._knowledge import Constraints, Knowledge, resolve_knowledge
+from marcedes._conditions.changes import changes_table
+from marcedes._dag import edges_in_causal_order
+from marcedes._flexible_search.description import describe
+from marcedes._flexible_search.problem import pose
+from marcedes._flexible_search.search import search
+from marcedes._knowledge import Knowledge
 from marcedes._order_search.estimator import OrderSearch
 from marcedes._parallel import single_threaded_blas
-from marcedes._search.chains import FEW_COLUMNS, Chains
+from marcedes._rows.conditions import with_conditions
+from marcedes._search.driver import Driver
 from marcedes._validation import check_data, make_rng
 
 
@@ -89,8 +89,8 @@ class FlexibleSearch(GraphEstimator):
     """
 
     display_name = "FlexibleSearch"
-    version = 2
-    takes_categories = True
+    version = 3
+    takes_categories = takes_conditions = True
     uses_methods = (OrderSearch,)
 
     def __init__(
@@ -110,7 +110,14 @@ class FlexibleSearch(GraphEstimator):
         self.n_jobs = n_jobs
         self.random_state = random_state
 
-    def fit(self, X: Any, y: None = None) -> Self:
+    def fit(
+        self,
+        X: ArrayLike,
+        y: None = None,
+        *,
+        conditions: ArrayLike | None = None,
+        targets: Mapping[Hashable, Collection[Hashable] | None] | None = None,
+    ) -> Self:
         """Learn the graph.
 
         Parameters
@@ -119,85 +126,37 @@ class FlexibleSearch(GraphEstimator):
             With no gaps. Text and categorical columns are labels, unless they are ordered.
         y : None
             Ignored.
+        conditions : array of shape (n,), optional
+            Each row's experiment, site or batch, as for `OrderSearch`.
+        targets : dict, optional
+            For any of the conditions, the variables that it intervened on.
 
         Returns
         -------
         self
         """
-        linear = OrderSearch(**self.get_params(deep=False))
+        shared = "penalty", "n_chains", "n_sweeps", "knowledge", "n_jobs", "random_state"
+        linear = OrderSearch(**{name: getattr(self, name) for name in shared})
         linear._check_settings()
         with single_threaded_blas():
-            data = check_data(X, categories=True)
-            columns, inward = read_columns(data)
-            into, back = np.ix_(inward, inward), np.ix_(*[np.argsort(inward)] * 2)
-            masks = resolve_knowledge(self.knowledge, data.names)
-            table = Table(columns, *build_basis(columns), Constraints(*(m[into] for m in masks)))
-            is_numeric = not data.has_levels.any() and all(map(is_continuous, columns))
-            fit_linear = (lambda: linear.fit(data).graph_.directed[into]) if is_numeric else None
-            rows, copies = _distinct_rows(data, table)
+            data = with_conditions(check_data(X, categories=True), conditions, targets)
+            problem = pose(data, self.knowledge)
             rng, *streams = make_rng(self.random_state).spawn(1 + self.n_chains)
-            # Among discrete columns, two chains too often share a trap.
-            run_all = not is_numeric and len(columns) <= FEW_COLUMNS
-            chains = Chains(streams, self.n_sweeps, self.n_jobs, run_all)
-            score, probabilities, edges, is_blurred = weigh_edges(
-                table, rows, chains, self.penalty, fit_linear, rng
-            )
-            found = describe(data, inward, table, rows, score, edges, rng)
-        self.linear_ = probabilities is None
-        if probabilities is None:
-            graph, self.penalty_, self.noise_shapes_ = (
-                linear.graph_,
-                linear.penalty_,
-                linear.noise_shapes_,
-            )
-        else:
-            graph = Graph(
-                edges[back], names=data.names, weights=found.weights, scores=probabilities[back]
-            )
-            self.penalty_, self.noise_shapes_ = score.penalty, found.shapes
-        self.edge_probabilities_ = np.array(graph.scores)
-        self._set_graph(graph)
-        pairs = list(zip(self.edges_["cause"], self.edges_["effect"], strict=True))
-        self.edges_["form"] = np.array([found.forms[pair] for pair in pairs], dtype=object)
-        self.edges_["strength"] = np.array([found.strengths[pair] for pair in pairs], dtype=float)
-        self.curves_ = {pair: found.curves[pair] for pair in pairs}
-        self.residuals_, self.departures_ = found.residuals[copies], found.departures
-        if is_blurred:
-            self.departures_ = {n: (*found.departures.get(n, ()), "blurred") for n in data.names}
-        self.unsettled_ = unsettled_edges(table, edges)[back]
-        place, edges_ = pd.Index(data.names, tupleize_cols=False).get_loc, self.edges_
-        forms, strengths = np.full(edges.shape, "", dtype=object), np.zeros(edges.shape)
-        for cause, effect in pairs:
-            forms[place(cause), place(effect)] = found.forms[cause, effect]
-            strengths[place(cause), place(effect)] = found.strengths[cause, effect]
-        self._set_fit(
-            Fit(
-                graph=graph,
-                probabilities=self.edge_probabilities_,
-                unsettled=self.unsettled_,
-                forms=forms,
-                strengths=strengths,
-                curves=self.curves_,
-                departures={place(name): words for name, words in self.departures_.items()},
-                residuals=None if self.linear_ else self.residuals_,
-            )
-        )
-        self.edges_ = edges_
+            driver = Driver(streams, self.n_sweeps, self.n_jobs)
+            posterior = search(problem, driver, self.penalty, lambda: linear.fit(data)._fit, rng)
+            fit, shapes = describe(problem, posterior, rng)
+        self.linear_, self.penalty_ = posterior.probabilities is None, posterior.model.penalty
+        self.noise_shapes_, self.residuals_ = shapes, fit.residuals
+        self.effective_rows_ = len(posterior.model.rows) * posterior.model.penalties.power
+        if self.linear_:
+            self.penalty_, self.noise_shapes_ = linear.penalty_, linear.noise_shapes_
+            described = {name: getattr(fit, name) for name in ("forms", "strengths", "curves")}
+            fit = replace(linear._fit, **described)
+        self._set_fit(fit)
+        self.edge_probabilities_, self.unsettled_ = fit.probabilities, fit.undecided
+        self.curves_ = dict(fit.curves)
+        self.changes_ = changes_table(data, fit.dag) if fit.changes is None else fit.changes
+        self.departures_ = {data.names[j]: words for j, words in fit.departures.items()}
+        arrows = edges_in_causal_order(fit.dag, data.names)
+        self.edges_ = self.edges_.assign(form=fit.forms[arrows], strength=fit.strengths[arrows])
         return self
-
-
-def _distinct_rows(data: Data, table: Table) -> tuple[np.ndarray, np.ndarray]:
-    """The rows to learn from, and each row's place among them.
-
-    Copies, as in a bootstrap sample, would let curves and densities fit noise. They count as
-    copies only if some column is too fine, all over, for rows to repeat by chance.
-    """
-    n = len(data.values)
-    finest = max(table.columns, key=lambda column: len(column.counts)).counts
-    if 20 < len(finest) < n and finest.max() <= max(10, 4 * np.median(finest)):
-        weights = np.random.default_rng(0).integers(2**63, size=len(table.columns), dtype=np.uint64)
-        keys = np.column_stack([c.codes for c in table.columns]).astype(np.uint64) @ weights
-        _, firsts, copies = np.unique(keys, return_index=True, return_inverse=True)
-        if len(finest) > 0.9 * len(firsts):
-            return np.sort(firsts), firsts.argsort().argsort()[copies]
-    return np.arange(n), np.arange(n)

@@ -51,6 +51,12 @@ def bare_kernel(function: _Function) -> _Function:
     return _bare(function, True)
 
 
+def outlined_kernel(function: _Function) -> _Function:
+    """A bare kernel that is never inlined. Every copy of a long loop would be vectorised anew."""
+    function.is_outlined = True  # type: ignore[attr-defined]
+    return _bare(function, True)
+
+
 def careful_kernel(function: _Function) -> _Function:
     """A bare kernel in which NaN and infinity keep their meaning."""
     return _bare(function, _FAST_MATH)

@@ -69,6 +69,7 @@ def _translate(function: Any, arguments: tuple, fastmath: bool | set[str]) -> An
     }
     result = compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library)
     library.symbol = result.fndesc.mangled_name
+    library.is_outlined = getattr(function, "is_outlined", False)
     return result
 
 
@@ -77,6 +78,7 @@ class _Unoptimised(codegen.JITCodeLibrary):
 
     references: set[str]
     symbol: str
+    is_outlined: bool
 
     def add_ir_module(self, module: Any) -> None:
         # Nothing writes to a tuple. Told so, LLVM reads its fields outside loops, and vectorises.
@@ -100,10 +102,13 @@ class _Unoptimised(codegen.JITCodeLibrary):
             is_ours = isinstance(library, _Unoptimised)
             part = library._final_module if is_ours else library._get_module_for_linking()
             module.link_in(part, preserve=True)
+        outlined = {each.symbol for each in libraries if getattr(each, "is_outlined", False)}
         for function in module.functions:
             if function.name == self.symbol:
                 function.linkage = "linkonce_odr"
                 function.add_function_attribute("alwaysinline")
             elif not function.is_declaration:
                 function.linkage = "internal"
+                if function.name in outlined:
+                    function.add_function_attribute("noinline")
         return module

@@ -17,12 +17,10 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import log_loss
 
 from marcedes import FlexibleSearch, InputError, Knowledge, OrderSearch, score_graph
+from marcedes._flexible_search.basis import contrasts
 from marcedes._flexible_search.blur import blur_share
-from marcedes._flexible_search.columns import build_basis, contrasts, read_columns
 from marcedes._flexible_search.kernels.vectors import exponentiate, sum_of_logs, sweep
-from marcedes._flexible_search.layout import OFF
-from marcedes._flexible_search.scoring import PRICES, Table, build_score, fit_families
-from marcedes._knowledge import resolve_knowledge
+from marcedes._flexible_search.model import AdditiveModel
 from marcedes._validation import check_data
 from marcedes_experiments import simulate
 from tests.helpers import chain_table, pairs, run_python, sachs
@@ -109,13 +107,8 @@ def test_a_categorys_contrasts_are_orthonormal():
 
 def gain_of_a_line(x, y):
     """The log-likelihood that y gains from x, with nothing flexible and next to no penalty."""
-    data = check_data(pd.DataFrame({"x": x, "y": y}), categories=True)
-    columns, inward = read_columns(data)
-    table = Table(columns, *build_basis(columns), resolve_knowledge(None, data.names))
-    score = build_score(table, np.arange(len(x)), 1e-9, True, np.random.default_rng(0))
-    parent, child = np.argsort(inward)
-    rigid = score.with_prices(**dict.fromkeys(PRICES, OFF))
-    return -fit_families(rigid, [(child, [parent])])[0][0]
+    model = AdditiveModel(check_data(pd.DataFrame({"x": x, "y": y}), categories=True))
+    return -model.with_penalties(model.penalties.linear()._replace(edge=1e-9)).local_score(1, [0])
 
 
 def test_a_gaussian_familys_gain_is_its_mutual_information(rng):

@@ -1,124 +1,151 @@
-"""The score of a family: the best of its child's views, each as plain as will do."""
+"""The score of a family: the best of its child's response models, each as plain as will do."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._flexible_search.kernels.additive import fit_additive
-from marcedes._flexible_search.kernels.discrete import labelled_loss, stepped_loss
-from marcedes._flexible_search.kernels.noise import KERNEL, noise_loss
-from marcedes._flexible_search.kernels.screen import keep_probes, screen
+from marcedes._flexible_search.constants import CLEAR_SURPLUS, MOST_INTERACTING_PARENTS
+from marcedes._flexible_search.kernels.density import Density, error_loss, new_density
+from marcedes._flexible_search.kernels.discrete import (
+    Discrete,
+    NoDiscrete,
+    discrete_loss,
+    new_discrete,
+)
+from marcedes._flexible_search.kernels.mean import Mean, Stepwise, Table, fit_mean, new_mean
+from marcedes._flexible_search.kernels.screen import Probes, keep_probes, new_probes
 from marcedes._flexible_search.kernels.terms import (
-    add_terms,
+    Terms,
+    add_interactions,
     fit_spread,
-    gather_marks,
-    mark_the_mean,
-    reweigh,
+    gather_scores,
+    new_terms,
+    offer_the_mean,
 )
 from marcedes._flexible_search.kernels.vectors import assign
-from marcedes._flexible_search.layout import (
-    ADDITIVE,
+from marcedes._flexible_search.penalties import NEVER, Penalties
+from marcedes._flexible_search.records import (
     AMOUNT,
+    CONTINUOUS,
     GATE,
-    MOST_JOINT_PARENTS,
-    MOST_TERMS,
-    OFF,
     RAW,
-    STEPPED,
+    ResponseModel,
+    Selected,
 )
-from marcedes._numerics.compile import bare_kernel, int64
+from marcedes._numerics.compile import bare_kernel, int64, outlined_kernel, smaller
 
-_LINES, _CURVES, _JOINT = 0, 1, 2
-_CLEAR = 25.0  # a surplus under least squares that another noise shape will not overturn
+_LINES, _CURVES, _INTERACTIONS = range(3)
 
 
-@bare_kernel
-def _additive_loss(score: Any, view: Any, size: int, marks: int) -> float:
-    """With or without a spread, whichever is better. Leaves the noise in `outcome`."""
-    plan, n, best = score.plans[-1], view.rows, 1e300
-    noise, spreads, price = score.outcome[1, :n], 0, 0.0
-    assign(noise, 1.0, score.residuals[0], n)
-    for turn in range(2 if score.spread_price < OFF else 1):
-        if turn:
-            offered = mark_the_mean(score, view, marks) if size else marks
-            spreads = fit_spread(score, offered, n)
-            if spreads == 0:
+class Workspace(NamedTuple):
+    """Scratch space. Nothing in it outlives a call."""
+
+    mean: Mean
+    steps: Stepwise
+    terms: Terms
+    density: Density
+    discrete: Discrete | NoDiscrete
+    trial: np.ndarray  # one Selected
+    outcome: np.ndarray  # as in FamilyFit
+    weights: np.ndarray
+
+
+class FamilyFit(NamedTuple):
+    """Entry 0 is for the selected model, and entry 1 for its gate, if it has one."""
+
+    selected: np.ndarray
+    outcomes: np.ndarray  # a continuous model's errors, or a discrete one's two bounds
+    probes: Probes
+
+
+def new_workspace(table: Table, most_parents: int) -> Workspace:
+    layout, models, n = table.basis.layout, table.responses.models, table.basis.features.shape[1]
+    targets = int(models["targets"].max())
+    width = int(np.sort(layout["width"])[::-1][:most_parents].sum()) + targets + 1
+    is_continuous = (models["kind"] == CONTINUOUS).all()
+    discrete = NoDiscrete() if is_continuous else new_discrete(n, targets + 1)
+    rows = np.zeros((3, n), np.float32)
+    parts = *new_mean(n, width, targets), new_terms(n), new_density(n), discrete
+    return Workspace(*parts, Selected.zeros(1), rows[:2], rows[2])
+
+
+def new_family_fit(table: Table) -> FamilyFit:
+    outcomes = np.zeros((2, 2, table.basis.features.shape[1]), np.float32)
+    return FamilyFit(Selected.zeros(2), outcomes, new_probes(table))
+
+
+@outlined_kernel
+def fit_family(
+    table: Table,
+    penalties: Penalties,
+    first: int,
+    last: int,
+    parents: np.ndarray,
+    work: Workspace,
+    out: FamilyFit,
+) -> float:
+    """The lowest score among the response models from `first` to before `last`."""
+    trial, best, gate = work.trial[0], 1e300, 0.0
+    for index in range(first, last):
+        model, richness, least = table.responses.models[index], _INTERACTIONS, 1e300
+        extra = 0.0 if model.scale == RAW else penalties.transform
+        if model.part == AMOUNT:  # the gate has paid most of the parents' penalty
+            extra += gate - len(parents) * (penalties.edge - penalties.feature)
+        while extra < NEVER / 2:
+            trial.response = index
+            _fit_response(table, penalties, model, parents, richness, work, trial)
+            score = penalties.power * (trial.loss - model.null) + trial.penalty + extra
+            if score < (least if model.part == GATE else best):
+                slot = int64(model.part == GATE)
+                out.selected[slot] = trial
+                assign(out.outcomes[slot, 0], 1.0, work.outcome[0], model.rows)
+                assign(out.outcomes[slot, 1], 1.0, work.outcome[1], model.rows)
+                errors = work.outcome if model.kind == CONTINUOUS else work.mean.residuals
+                keep_probes(table, model, trial, work.mean, errors, work.weights, slot, out.probes)
+                gate, best = (score, best) if slot else (gate, score)
+            least = smaller(least, score)
+            # Least squares chose the terms, and the likelihood may prefer to do without them.
+            is_clear = model.kind == CONTINUOUS and trial.surplus > CLEAR_SURPLUS
+            if is_clear or trial.curves + trial.interactions == 0:
                 break
-            price = score.spread_price + spreads * score.term_price
-            reweigh(score, noise, n)
-        loss = noise_loss(noise, score.spare, score.bins, score.shapes) + price
-        if loss < best:
-            best, plan.spreads, plan.shape = loss, spreads, 0
-            assign(score.outcome[0], 1.0, noise, n)
-            for shape in range(KERNEL + 1):
-                if score.shapes[shape] < score.shapes[plan.shape]:
-                    plan.shape = shape
-    return best
+            richness = _CURVES if trial.curves and trial.interactions else _LINES
+    return smaller(best, 1e12)
 
 
 @bare_kernel
-def _fit_view(score: Any, view: Any, size: int, richness: int) -> float:
-    plan, n = score.plans[-1], view.rows
-    fit_additive(score, view, size, richness >= _CURVES and score.curve_price < OFF)
-    marks = gather_marks(score, view, size)
-    if richness == _JOINT and 2 <= size <= MOST_JOINT_PARENTS and score.joint_price < OFF:
-        for r in range(view.responses):
-            add_terms(score, view, marks, score.residuals[r])
-    if view.kind == ADDITIVE:
-        loss = _additive_loss(score, view, size, marks)
-    elif view.kind == STEPPED:
-        loss = stepped_loss(score, view)
-    else:
-        loss = labelled_loss(score, view)
-    # Each feature uses up a degree of freedom, which inflates the others' apparent gain.
-    return loss - view.null + plan.price * n / max(n - (plan.columns + plan.terms) / 2 - 2, 1.0)
+def _fit_response(
+    table: Table,
+    penalties: Penalties,
+    model: ResponseModel,
+    parents: np.ndarray,
+    richness: int,
+    work: Workspace,
+    out: Selected,
+) -> None:
+    mean, terms, n, size = work.mean, work.terms, model.rows, len(parents)
+    curved = richness >= _CURVES and penalties.curve < NEVER
+    fit_mean(table, penalties, model, parents, curved, work.steps, mean, out)
+    scores = gather_scores(table, model, parents, terms)
+    interacts = richness == _INTERACTIONS and penalties.interaction < NEVER
+    for r in range(model.targets if interacts and 2 <= size <= MOST_INTERACTING_PARENTS else 0):
+        add_interactions(table, penalties, model, scores, r, terms, mean, out)
+    if model.kind != CONTINUOUS:
+        out.loss = discrete_loss(work.discrete, table, model, mean, work.outcome, out)
+        return
 
-
-@bare_kernel
-def _keep(score: Any, view: Any, size: int) -> None:
-    """Record the fit in hand as the best so far. A gate is kept beside it."""
-    slot = int64(view.part == GATE)
-    plan, kept = score.plans[-1], score.plans[slot]
-    kept.view_index, kept.curves, kept.terms = plan.view_index, plan.curves, plan.terms
-    kept.spreads, kept.shape = plan.spreads, plan.shape
-    for i in range(size):
-        score.kept_sizes[slot, i], score.kept_margins[i] = score.sizes[i], score.margins[i]
-    for t in range(MOST_TERMS):
-        score.kept_spreads[slot, t] = score.spreads[t]
-        for k in range(3):
-            score.kept_terms[slot, t, k] = score.terms[t, k]
-    for k in range(2):
-        assign(score.kept_outcome[slot, k], 1.0, score.outcome[k], view.rows)
-    keep_probes(score, view, slot)
-
-
-@bare_kernel
-def fit_family(score: Any, child: int, size: int, gains: np.ndarray) -> float:
-    """The penalised loss of the child given `score.parents[:size]`, less its loss given none.
-
-    `gains` gets a rough figure for each variable: what a candidate would earn, or a parent does.
-    """
-    column, plan = score.columns[child], score.plans[-1]
-    best, gate = 1e300, 1e300
-    for index in range(column.first_view, column.first_view + column.views):
-        view, richness, extra = score.views[index], _JOINT, 0.0
-        if view.part == AMOUNT:  # the gate has paid most of the parents' price
-            extra = gate - size * (score.penalty - score.column_price)
-        scale_price = 0.0 if view.scale == RAW else score.scale_price
-        while richness >= _LINES and scale_price < OFF:
-            plan.view_index = index
-            score.view_losses[index] = _fit_view(score, view, size, richness)
-            loss = score.view_losses[index] + extra
-            # A changed scale is a worse account of an edge, but no reason to miss the edge.
-            loss += min(scale_price, max(-loss / 2, 1e-3))
-            if loss < (gate if view.part == GATE else best):
-                _keep(score, view, size)
-                gate, best = (loss, best) if view.part == GATE else (gate, loss)
-            if plan.curves + plan.terms == 0 or (view.kind == ADDITIVE and plan.surplus > _CLEAR):
-                break
-            richness = _CURVES if plan.curves and plan.terms else _LINES
-    view = score.views[score.plans[0].view_index]
-    screen(score, child, size, view.responses + (view.part == AMOUNT), gains)
-    for i in range(size):
-        gains[score.parents[i]] = score.kept_margins[i]
-    return min(best, 1e12) if size else 0.0
+    residuals, errors, weighted = mean.residuals[0, :n], work.outcome[0, :n], work.outcome[1, :n]
+    assign(errors, 1.0, residuals, n)
+    out.loss, out.distribution = error_loss(errors, work.density)
+    if size and penalties.spread < NEVER:
+        offered = offer_the_mean(table, model, scores, terms, mean)
+        fit_spread(penalties, residuals, offered, terms, work.weights, out)
+    if out.spreads:
+        for i in range(n):
+            weighted[i] = residuals[i] * work.weights[i]
+        loss, distribution = error_loss(weighted, work.density)
+        penalty = penalties.spread + out.spreads * penalties.term
+        if penalties.power * (out.loss - loss) > penalty:
+            out.loss, out.distribution, out.penalty = loss, distribution, out.penalty + penalty
+            assign(errors, 1.0, weighted, n)
+        else:
+            out.spreads = 0

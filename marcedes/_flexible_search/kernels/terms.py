@@ -1,211 +1,215 @@
-"""What is made of the parents' marks: interactions, and a noise whose size varies."""
+"""Terms in the parents' clipped normal scores: interactions in the mean, and the error's spread.
+
+Both are chosen forwards, one at a time, while one gains its penalty.
+"""
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._flexible_search.kernels.additive import take_out_design
+from marcedes._flexible_search.constants import (
+    MOST_FAILURES,
+    MOST_SCORES,
+    MOST_TERMS,
+    PROMISING,
+    ROWS_PER_INTERACTION,
+    ROWS_PER_SPREAD,
+    SCORE_LIMIT,
+    WILD_SIZE,
+)
+from marcedes._flexible_search.kernels.mean import Mean, Table, fitted_values, project_out, take
 from marcedes._flexible_search.kernels.vectors import (
     add,
     assign,
     centre,
     dot,
     exponentiate,
+    normalise,
     orthogonalise,
-    take,
 )
-from marcedes._flexible_search.layout import ADDITIVE, BY_MEAN, MOST_MARKS, MOST_TERMS, N_BENDS
-from marcedes._numerics.compile import bare_kernel, float32
+from marcedes._flexible_search.penalties import Penalties
+from marcedes._flexible_search.records import CONTINUOUS, FITTED_MEAN, ResponseModel, Selected
+from marcedes._numerics.compile import bare_kernel, float32, larger, outlined_kernel, smaller
 
-_PROMISING = 1.0  # a term's rough gain, below which its exact gain is not worked out
-_MOST_FAILURES, _REWEIGHING_STEPS = 3, 3
-_MEAN_LIMIT = 2.5  # in standard deviations
-_WILD = 6.0  # in mean sizes: a larger residual has no more say in the spread
-ONES = MOST_MARKS + N_BENDS  # the row of the marks that turns a triple into a pair
+_SIGMOIDS, _SPREAD_STEPS = 4, 4
+_ONES = MOST_SCORES + _SIGMOIDS  # the factor that makes a term of a single one
+
+
+class Terms(NamedTuple):
+    factors: np.ndarray  # the parents' scores, functions of the fitted mean, and ones
+    owners: np.ndarray  # each factor's parent,
+    features: np.ndarray  # and its row of the basis
+    pairs: np.ndarray  # of factors: the candidate interactions,
+    gains: np.ndarray  # and their score tests
+    chosen: np.ndarray  # the terms so far, orthonormal
+    spare: np.ndarray
+
+
+def new_terms(n: int) -> Terms:
+    factors, chosen, spare = (np.ones((k, n), np.float32) for k in (_ONES + 1, MOST_TERMS, 2))
+    owners, features = np.full((2, _ONES + 1), FITTED_MEAN)
+    pairs = np.empty((_ONES**2 // 2, 2), np.int64)
+    return Terms(factors, owners, features, pairs, np.empty(len(pairs)), chosen, spare)
 
 
 @bare_kernel
-def gather_marks(score: Any, view: Any, size: int) -> int:
+def gather_scores(table: Table, model: ResponseModel, parents: np.ndarray, terms: Terms) -> int:
     count = 0
-    for i in range(size):
-        column = score.columns[score.parents[i]]
-        for k in range(min(column.marks, MOST_MARKS - count)):
-            take(score, view, column.first_mark + k, score.marks[count])
-            score.mark_owners[count], score.mark_features[count] = i, column.first_mark + k
+    for i in range(len(parents)):
+        column = table.basis.layout[parents[i]]
+        for k in range(smaller(column.scores, MOST_SCORES - count)):
+            take(table, model, column.first_score + k, terms.factors[count])
+            terms.owners[count], terms.features[count] = i, column.first_score + k
             count += 1
     return count
 
 
-@bare_kernel
-def _list_terms(score: Any, marks: int, bends: int) -> int:
-    """Each as three rows of the marks: bends, pairs, and triples of parents' first marks."""
-    terms, owners, count = score.candidates, score.mark_owners, 0
-    for k in range(bends):
-        terms[count, 0], terms[count, 1], terms[count, 2] = MOST_MARKS + k, ONES, ONES
-        count += 1
-    for a in range(marks):
+@outlined_kernel
+def add_interactions(
+    table: Table,
+    penalties: Penalties,
+    model: ResponseModel,
+    scores: int,
+    r: int,
+    terms: Terms,
+    mean: Mean,
+    out: Selected,
+) -> None:
+    """To working response r: products of two parents' scores, and single-index terms."""
+    n, gains, residuals, count = model.rows, terms.gains, mean.residuals[r], 0
+    if model.kind == CONTINUOUS:
+        _make_sigmoids(table, model, terms, mean, out.columns)
+        for count in range(1, _SIGMOIDS + 1):
+            terms.pairs[count - 1, 0], terms.pairs[count - 1, 1] = _ONES - count, _ONES
+    for a in range(scores):
         for b in range(a):
-            if owners[a] == owners[b]:
-                continue
-            terms[count, 0], terms[count, 1], terms[count, 2] = a, b, ONES
-            count += 1
-            if owners[a] != owners[a - 1] and b > 0 and owners[b] != owners[b - 1]:
-                for c in range(b):
-                    if c == 0 or owners[c] != owners[c - 1]:
-                        terms[count, 0], terms[count, 1], terms[count, 2] = a, b, c
-                        count += 1
-    return count
-
-
-@bare_kernel
-def _make_bends(score: Any, view: Any) -> None:
-    """Sigmoids of the fitted mean, which let it saturate."""
-    n, fitted = view.rows, score.spare[0]
-    assign(fitted, 1.0, score.responses[view.response], n)
-    add(fitted, -1.0, score.residuals[0], n)
-    sharpness = float32(1.5 / math.sqrt(dot(fitted, fitted, n) / n + 1e-12))
-    for k in range(N_BENDS):
-        bend, middle = score.marks[MOST_MARKS + k], float32(1.2 * k - 1.8)
-        for i in range(n):
-            x = fitted[i] * sharpness - middle
-            bend[i] = x / np.sqrt(float32(1) + x * x)
-        take_out_design(score, bend, n)
-
-
-@bare_kernel
-def _rough_gain(score: Any, term: np.ndarray, residuals: np.ndarray, n: int) -> float:
-    """A score test that a few wild rows cannot pass."""
-    a, b, c = score.marks[term[0]], score.marks[term[1]], score.marks[term[2]]
-    total, squares = float32(0), float32(1e-30)
-    for i in range(n):
-        product = a[i] * b[i] * c[i] * residuals[i]
-        total += product
-        squares += product * product
-    return np.float64(total) ** 2 / (2 * squares)
-
-
-@bare_kernel
-def add_terms(score: Any, view: Any, marks: int, residuals: np.ndarray) -> None:
-    """Add interactions one at a time, while one earns its price."""
-    plan, n, gains = score.plans[-1], view.rows, score.term_gains
-    bends = N_BENDS if view.kind == ADDITIVE else 0
-    if bends:
-        _make_bends(score, view)
-    count = _list_terms(score, marks, bends)
+            terms.pairs[count, 0], terms.pairs[count, 1] = a, b
+            count += terms.owners[a] != terms.owners[b]
     added, failures, is_stale = 0, 0, True
-    while count and failures < _MOST_FAILURES and plan.terms < min(MOST_TERMS, n // 15):
+    most = smaller(MOST_TERMS, n // ROWS_PER_INTERACTION)
+    while count and failures < MOST_FAILURES and out.interactions < most:
         best = 0
         for t in range(count):
             if is_stale:
-                gains[t] = _rough_gain(score, score.candidates[t], residuals, n)
-            if gains[t] > gains[best]:
-                best = t
-        if gains[best] < _PROMISING:
+                a, b = terms.pairs[t, 0], terms.pairs[t, 1]
+                gains[t] = _score_test(terms.factors[a], terms.factors[b], residuals, n)
+            best = t if gains[t] > gains[best] else best
+        if penalties.power * gains[best] < PROMISING:
             break
-        term, unit, gains[best] = score.candidates[best], score.units[added], 0.0
-        a, b, c = score.marks[term[0]], score.marks[term[1]], score.marks[term[2]]
+        a, b, term, gains[best] = terms.pairs[best, 0], terms.pairs[best, 1], terms.chosen[added], 0
+        left, right = terms.factors[a], terms.factors[b]
         for i in range(n):
-            unit[i] = a[i] * b[i] * c[i]
-        take_out_design(score, unit, n)
-        orthogonalise(unit, score.units, added, n)
-        norm, link = dot(unit, unit, n) + 1e-7 * n, dot(unit, residuals, n)
-        share = link**2 / (norm * dot(residuals, residuals, n) + 1e-30)
-        gain = -n / 2 * math.log(max(1 - share, 1e-9))
-        price = score.term_price + (0.0 if plan.terms else score.joint_price + math.log(count))
-        is_stale = gain > price
+            term[i] = left[i] * right[i]
+        project_out(mean, out.columns, term, n)
+        orthogonalise(term, terms.chosen, added, n)
+        norm, link = dot(term, term, n) + 1e-7 * n, dot(term, residuals, n)
+        explained = link * link / (norm * dot(residuals, residuals, n) + 1e-30)
+        gain = -penalties.power * n / 2 * math.log(larger(1 - explained, 1e-9))
+        first = 0.0 if out.interactions else penalties.interaction + math.log(count)
+        is_stale = gain > penalties.term + first
         failures += not is_stale
         if is_stale:
-            add(residuals, -link / norm, unit, n)
-            assign(unit, 1 / math.sqrt(norm), unit, n)
-            for k in range(3):
-                is_mark = term[k] < MOST_MARKS
-                score.terms[plan.terms, k] = score.mark_features[term[k]] if is_mark else -1
-            plan.price += price
-            plan.surplus += gain - price
-            plan.terms += 1
+            add(residuals, -link / norm, term, n)
+            assign(term, 1 / math.sqrt(norm), term, n)
+            out.factors[2 * out.interactions] = terms.features[a]
+            out.factors[2 * out.interactions + 1] = terms.features[b]
+            out.penalty += penalties.term + first
+            out.surplus += gain - penalties.term - first
+            out.interactions += 1
             added += 1
 
 
 @bare_kernel
-def mark_the_mean(score: Any, view: Any, marks: int) -> int:
-    """Add the fitted mean and its square to the marks: noise often grows with what it disturbs."""
-    n, line, square = view.rows, score.marks[marks], score.marks[marks + 1]
-    assign(line, 1.0, score.responses[view.response], n)
-    add(line, -1.0, score.residuals[0], n)
-    limit = float32(_MEAN_LIMIT * math.sqrt(dot(line, line, n) / n) + 1e-6)
+def _make_sigmoids(
+    table: Table, model: ResponseModel, terms: Terms, mean: Mean, columns: int
+) -> None:
+    """Of the fitted mean, so that it can saturate."""
+    n, fitted = model.rows, terms.spare[0]
+    fitted_values(table, model, mean, 0, fitted)
+    sharpness = float32(1.5 / math.sqrt(dot(fitted, fitted, n) / n + 1e-12))
+    for k in range(_SIGMOIDS):
+        sigmoid, middle = terms.factors[MOST_SCORES + k], float32(1.2 * k - 1.8)
+        for i in range(n):
+            x = fitted[i] * sharpness - middle
+            sigmoid[i] = x / np.sqrt(float32(1) + x * x)
+        project_out(mean, columns, sigmoid, n)
+
+
+@bare_kernel
+def _score_test(a: np.ndarray, b: np.ndarray, residuals: np.ndarray, n: int) -> float:
+    """With a sandwich variance, so that a few wild rows cannot pass it."""
+    total, squares = float32(0), float32(1e-30)
     for i in range(n):
-        line[i] = min(max(line[i] / limit, float32(-1)), float32(1))
+        product = a[i] * b[i] * residuals[i]
+        total += product
+        squares += product * product
+    return np.float64(total) * total / (2 * squares)
+
+
+@bare_kernel
+def offer_the_mean(
+    table: Table, model: ResponseModel, scores: int, terms: Terms, mean: Mean
+) -> int:
+    """Add the fitted mean and its square to the factors: an error often grows with the mean."""
+    n, line, square = model.rows, terms.factors[scores], terms.factors[scores + 1]
+    fitted_values(table, model, mean, 0, line)
+    inverse = float32(1 / (SCORE_LIMIT * math.sqrt(dot(line, line, n) / n) + 1e-6))
+    for i in range(n):
+        line[i] = smaller(larger(line[i] * inverse, float32(-1)), float32(1))
         square[i] = line[i] * line[i]
     centre(line, n)
     centre(square, n)
     add(square, -dot(square, line, n) / (dot(line, line, n) + 1e-6), line, n)
-    score.mark_features[marks] = score.mark_features[marks + 1] = BY_MEAN
-    return marks + 2
+    terms.features[scores] = terms.features[scores + 1] = FITTED_MEAN
+    return scores + 2
 
 
-@bare_kernel
-def reweigh(score: Any, residuals: np.ndarray, n: int) -> None:
-    """Step from least squares towards the mean that trusts the quiet rows more."""
-    step, rest, shrink = score.spare[0], score.spare[1], score.shrink
-    for i in range(n):
-        residuals[i] *= shrink[i]
-    for _ in range(_REWEIGHING_STEPS):
-        for i in range(n):
-            step[i] = rest[i] = residuals[i] * shrink[i]
-        take_out_design(score, rest, n)
-        for i in range(n):
-            step[i] = (step[i] - rest[i]) * shrink[i]
-        add(residuals, -dot(residuals, step, n) / (dot(step, step, n) + 1e-30), step, n)
+@outlined_kernel
+def fit_spread(
+    penalties: Penalties,
+    residuals: np.ndarray,
+    offered: int,
+    terms: Terms,
+    weights: np.ndarray,
+    out: Selected,
+) -> None:
+    """The log of the error's size, by Fisher scoring. The weights are one over that size.
 
-
-@bare_kernel
-def fit_spread(score: Any, marks: int, n: int) -> int:
-    """Choose marks for the log of the noise's size, and return how many.
-
-    If there are any, `score.shrink` is one over that size. Its logs sum to zero.
+    Their logs sum to zero, so the weighted residuals' likelihood needs no Jacobian.
     """
-    residuals, sizes, logs, shrink = (
-        score.residuals[0],
-        score.spare[0],
-        score.spare[1],
-        score.shrink,
-    )
-    count = 0
+    n, sizes, logs = len(residuals), terms.spare[0], terms.spare[1]
     for i in range(n):
-        logs[i], shrink[i] = 0, 1
-    for _ in range(4):
+        logs[i], weights[i] = 0, 1
+    for k in range(offered):
+        terms.gains[k] = dot(terms.factors[k], terms.factors[k], n) + 1e-6
+    for _ in range(_SPREAD_STEPS):
         for i in range(n):
-            sizes[i] = abs(residuals[i]) * shrink[i]
-        factor = float32(n / (dot(sizes, score.marks[ONES], n) + 1e-30))
+            sizes[i] = abs(residuals[i]) * weights[i]
+        factor = float32(n / (dot(sizes, terms.factors[_ONES], n) + 1e-30))
         for i in range(n):
-            sizes[i] = min(sizes[i] * factor, float32(_WILD))
+            sizes[i] = smaller(sizes[i] * factor, float32(WILD_SIZE))
         centre(sizes, n)
-        variance = dot(sizes, sizes, n) / n + 1e-6
-        for k in range(count):
-            link = dot(sizes, score.units[k], n)
-            add(logs, link, score.units[k], n)
-            add(sizes, -link, score.units[k], n)
-        while count < min(MOST_TERMS, n // 20):
-            best, most = -1, score.term_price + (0.0 if count else score.spread_price)
-            for m in range(marks):
-                mark = score.marks[m]
-                gain = dot(sizes, mark, n) ** 2 / (2 * variance * (dot(mark, mark, n) + 1e-6))
-                if gain > most:
-                    best, most = m, gain
-            if best < 0:
-                break
-            unit = score.units[count]
-            assign(unit, 1.0, score.marks[best], n)
-            orthogonalise(unit, score.units, count, n)
-            assign(unit, 1 / math.sqrt(dot(unit, unit, n) + 1e-6), unit, n)
-            link = dot(sizes, unit, n)
-            add(logs, link, unit, n)
-            add(sizes, -link, unit, n)
-            score.spreads[count] = score.mark_features[best]
-            count += 1
-        if count == 0:
+        variance = (dot(sizes, sizes, n) / n + 1e-6) / penalties.power
+        for k in range(smaller(MOST_TERMS, n // ROWS_PER_SPREAD)):
+            term = terms.chosen[k]
+            if k == out.spreads:
+                best, most = -1, penalties.term + (0.0 if k else penalties.spread)
+                for m in range(offered):
+                    link = dot(sizes, terms.factors[m], n)
+                    gain = link * link / (2 * variance * terms.gains[m])
+                    if gain > most:
+                        best, most = m, gain
+                if best < 0:
+                    break
+                assign(term, 1.0, terms.factors[best], n)
+                orthogonalise(term, terms.chosen, k, n)
+                normalise(term, n)
+                out.spread_features[k], out.spreads = terms.features[best], k + 1
+            link = dot(sizes, term, n)
+            add(logs, link, term, n)
+            add(sizes, -link, term, n)
+        if out.spreads == 0:
             break
-        assign(shrink, -1.0, logs, n)
-        exponentiate(shrink, n)
-    return count
+        assign(weights, -1.0, logs, n)
+        exponentiate(weights, n)

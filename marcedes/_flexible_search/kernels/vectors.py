@@ -1,16 +1,15 @@
 """The few loops over rows, and the one matrix step, from which every fit is made."""
 
-from typing import Any
+import math
 
 import numpy as np
 
-from marcedes._flexible_search.layout import AMOUNT
-from marcedes._numerics.compile import bare_kernel, float32
+from marcedes._numerics.compile import float32, larger, outlined_kernel, smaller
 
-int32: Any = np.int32
+int32: type = np.int32
 
 
-@bare_kernel
+@outlined_kernel
 def dot(a: np.ndarray, b: np.ndarray, n: int) -> float:
     total = float32(0)
     for i in range(n):
@@ -18,21 +17,21 @@ def dot(a: np.ndarray, b: np.ndarray, n: int) -> float:
     return np.float64(total)
 
 
-@bare_kernel
+@outlined_kernel
 def add(target: np.ndarray, factor: float, source: np.ndarray, n: int) -> None:
     weight = float32(factor)
     for i in range(n):
         target[i] += weight * source[i]
 
 
-@bare_kernel
+@outlined_kernel
 def assign(target: np.ndarray, factor: float, source: np.ndarray, n: int) -> None:
     weight = float32(factor)
     for i in range(n):
         target[i] = weight * source[i]
 
 
-@bare_kernel
+@outlined_kernel
 def centre(values: np.ndarray, n: int) -> None:
     total = float32(0)
     for i in range(n):
@@ -42,26 +41,19 @@ def centre(values: np.ndarray, n: int) -> None:
         values[i] -= mean
 
 
-@bare_kernel
+@outlined_kernel
 def orthogonalise(target: np.ndarray, units: np.ndarray, count: int, n: int) -> None:
     """Take out the first `count` rows of `units`, which are orthonormal."""
     for k in range(count):
         add(target, -dot(target, units[k], n), units[k], n)
 
 
-@bare_kernel
-def take(score: Any, view: Any, feature: int, target: np.ndarray) -> None:
-    """Copy a row of the basis, centred on the rows that the view models."""
-    source, rows = score.basis[feature], score.codes[view.response]
-    if view.part == AMOUNT:
-        for i in range(view.rows):
-            target[i] = source[rows[i]]
-        centre(target, view.rows)
-    else:
-        assign(target, 1.0, source, view.rows)
+@outlined_kernel
+def normalise(values: np.ndarray, n: int) -> None:
+    assign(values, 1 / math.sqrt(dot(values, values, n) + 1e-30), values, n)
 
 
-@bare_kernel
+@outlined_kernel
 def sum_of_logs(values: np.ndarray, n: int) -> float:
     """Overwrite positive values with their logarithms, by a series that vectorises."""
     total = float32(0)
@@ -77,11 +69,11 @@ def sum_of_logs(values: np.ndarray, n: int) -> float:
     return np.float64(total)
 
 
-@bare_kernel
+@outlined_kernel
 def exponentiate(values: np.ndarray, n: int) -> None:
     """exp by a series and repeated squaring, which vectorises."""
     for i in range(n):
-        x = min(max(values[i], float32(-30)), float32(30)) * float32(1 / 32)
+        x = smaller(larger(values[i], float32(-30)), float32(30)) * float32(1 / 32)
         y = float32(1 / 6) + x * float32(1 / 24)
         y = float32(1) + x * (float32(1) + x * (float32(0.5) + x * y))
         y *= y
@@ -91,7 +83,7 @@ def exponentiate(values: np.ndarray, n: int) -> None:
         values[i] = y * y
 
 
-@bare_kernel
+@outlined_kernel
 def sweep(matrix: np.ndarray, size: int, k: int) -> None:
     """Goodnight's sweep: bring variable k into a regression, or take it out again.
 

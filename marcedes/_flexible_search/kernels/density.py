@@ -1,19 +1,46 @@
-"""The loss of a set of residuals, under the best named shape or a kernel density."""
+"""The likelihood of continuous errors, under the best named distribution or a kernel density."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from marcedes._flexible_search.constants import KERNEL_DENSITY
 from marcedes._flexible_search.kernels.vectors import assign, centre, dot, sum_of_logs
-from marcedes._flexible_search.layout import MOST_BINS
-from marcedes._numerics.compile import bare_kernel, float32, int64
+from marcedes._numerics.compile import bare_kernel, float32, int64, larger, outlined_kernel, smaller
 from marcedes._shapes.names import N_SHAPES
 from marcedes._shapes.quick import GAUSSIAN_ENTROPY, shape_bonus, shape_losses
 
-KERNEL = N_SHAPES  # the shape that has no name
+KERNEL = N_SHAPES  # the distribution that has no name
+MOST_BINS = 256
 _REACH = 40  # empty bins on each side, so that smoothing needs no care at the ends
-BINS_SHAPE = (3, MOST_BINS + 2 * _REACH)
-_KERNEL_PRICE = 1.0
+
+
+class Density(NamedTuple):
+    spare: np.ndarray
+    bins: np.ndarray
+    losses: np.ndarray  # of each named distribution
+
+
+def new_density(n: int) -> Density:
+    bins = np.empty((3, MOST_BINS + 2 * _REACH), np.float32)
+    return Density(np.empty((2, n), np.float32), bins, np.empty(N_SHAPES))
+
+
+@outlined_kernel
+def error_loss(errors: np.ndarray, work: Density) -> tuple[float, int]:
+    """The negative log-likelihood, and the distribution that fits best."""
+    n, best = len(errors), 0
+    standard = work.spare[0, :n]
+    assign(standard, 1.0, errors, n)
+    centre(standard, n)
+    log_sd = 0.5 * math.log(dot(standard, standard, n) / n + 1e-13)
+    shape_losses(standard, work.spare[1, :n], 0.0, work.losses)
+    for shape in range(N_SHAPES):
+        best = shape if work.losses[shape] < work.losses[best] else best
+    named = shape_bonus(work.losses, n) + n * GAUSSIAN_ENTROPY
+    unnamed = _kernel_loss(standard, work.spare[1], work.bins, n) + KERNEL_DENSITY
+    return n * log_sd + smaller(named, unnamed), (best if named < unnamed else KERNEL)
 
 
 @bare_kernel
@@ -33,8 +60,8 @@ def _kernel_loss(standard: np.ndarray, spare: np.ndarray, bins: np.ndarray, n: i
     low, high = float32(0), float32(0)
     for i in range(n):
         spare[i] = -spare[i] if standard[i] < 0 else spare[i]
-        low, high = min(low, spare[i]), max(high, spare[i])
-    width = max(0.09 * n**-0.2, (high - low) / (MOST_BINS - 2))
+        low, high = smaller(low, spare[i]), larger(high, spare[i])
+    width = larger(0.09 * n**-0.2, (high - low) / (MOST_BINS - 2))
     counts, smooth, logs = bins[0], bins[1], bins[2]
     used = int64((high - low) / width) + 2
     for b in range(used + 2 * _REACH):
@@ -55,25 +82,8 @@ def _kernel_loss(standard: np.ndarray, spare: np.ndarray, bins: np.ndarray, n: i
                 smooth[b] += weight * (left[b] + right[b])
         floor = float32(mass / used)  # one row's worth, spread evenly
         for b in range(used):
-            logs[b] = max(smooth[b] + seen[b] - float32(1), float32(0)) + floor
+            logs[b] = larger(smooth[b] + seen[b] - float32(1), float32(0)) + floor
         sum_of_logs(logs, used)
-        best = min(best, n * math.log(n * mass * width) - dot(logs, seen, used))
+        best = smaller(best, n * math.log(n * mass * width) - dot(logs, seen, used))
         bandwidth *= 2
     return loss + best
-
-
-@bare_kernel
-def noise_loss(
-    residuals: np.ndarray, spare: np.ndarray, bins: np.ndarray, out: np.ndarray
-) -> float:
-    """The negative log-likelihood. `out` gets each shape's share of it a row, less the scale's."""
-    n = len(residuals)
-    standard = spare[0, :n]
-    assign(standard, 1.0, residuals, n)
-    centre(standard, n)
-    log_sd = 0.5 * math.log(dot(standard, standard, n) / n + 1e-13)
-    shape_losses(standard, spare[1, :n], 0.0, out)
-    named = shape_bonus(out, n) + n * GAUSSIAN_ENTROPY
-    unnamed = _kernel_loss(standard, spare[1], bins, n) + _KERNEL_PRICE
-    out[KERNEL] = unnamed / n
-    return n * log_sd + min(named, unnamed)

@@ -1,0 +1,77 @@
+"""The regressions by which a mechanism is refitted. A design has a row for each term."""
+
+import numpy as np
+
+_KNOTS = (0.5, 0.1, 0.25, 0.75, 0.9, 0.97)  # quantiles of the index, at which the mean may bend
+_ROWS_FOR_A_KNOT = 10
+_USUAL_NOISE = 2.0  # times its mean size; a lower limit would flatten the average slopes
+_SMOOTHINGS = np.geomspace(1e-8, 1, 17)
+
+
+def least_squares(design: np.ndarray, target: np.ndarray) -> np.ndarray:
+    gram = design @ design.T
+    return np.linalg.solve(gram + 1e-11 * len(target) * np.eye(len(gram)), design @ target)
+
+
+def smooth_slopes(design: np.ndarray, roughness: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """Ridge regression with a penalty in proportion to each term's roughness, its size by BIC."""
+    if not roughness.any():
+        return least_squares(design, target)
+    n = len(target)
+    gram, cross = design @ design.T / n, design @ target / n
+    inverses = np.linalg.inv(
+        gram + np.eye(len(gram)) * (1e-11 + _SMOOTHINGS[:, None, None] * roughness)
+    )
+    slopes = inverses @ cross
+    errors = target @ target / n - 2 * slopes @ cross + ((slopes @ gram) * slopes).sum(axis=1)
+    freedom = (inverses * gram).sum(axis=(1, 2))
+    return np.asarray(slopes[np.argmin(n * np.log(errors.clip(1e-300)) + freedom * np.log(n))])
+
+
+def logit_slopes(design: np.ndarray, codes: np.ndarray, levels: int) -> np.ndarray:
+    """One row for each level. A slight ridge keeps them finite where the levels separate."""
+    from sklearn.linear_model import LogisticRegression  # slow to import
+
+    slopes, counts = np.zeros((levels, len(design))), np.bincount(codes, minlength=levels)
+    slopes[:, -1], seen = np.log(counts + 1e-12), np.flatnonzero(counts)
+    if len(design) > 1 and len(seen) > 1:
+        model = LogisticRegression(C=100, tol=1e-6, max_iter=5000).fit(design[:-1].T, codes)
+        slopes[seen[0]] = 0
+        slopes[seen[-len(model.coef_) :]] = np.column_stack([model.coef_, model.intercept_])
+    return slopes
+
+
+def hinges(index: np.ndarray, knots: np.ndarray) -> np.ndarray:
+    return np.maximum(index - knots[:, None], 0)
+
+
+def tail_weights(index: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """Below 1 where the target is far noisier than usual, or its tail would bend the whole fit."""
+    bands = np.quantile(index, sorted(_KNOTS)).searchsorted(index)
+    counts = np.bincount(bands).clip(1)
+    deviations = target - (np.bincount(bands, target) / counts)[bands]
+    sizes = np.sqrt(np.bincount(bands, deviations**2) / counts)[bands]
+    usual = _USUAL_NOISE * np.mean(sizes) + 1e-12
+    return np.asarray(usual / np.maximum(sizes, usual))
+
+
+def needed_knots(
+    design: np.ndarray, index: np.ndarray, target: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
+    """The middle one, and the others that a test needs: each makes the average slope noisier."""
+    n = len(index)
+    knots = np.quantile(
+        index, [q for q in _KNOTS if q == 0.5 or min(q, 1 - q) * n >= _ROWS_FOR_A_KNOT]
+    )
+    offered, kept = hinges(index, knots), [0]
+    while len(kept) < len(knots):
+        fitted, rest = np.vstack([design, offered[kept]]), np.vstack([target, offered])
+        fitted, rest = fitted * weights, rest * weights
+        rest -= least_squares(fitted, rest.T).T @ fitted
+        products = rest[0] * rest[1:]
+        evidence = products.sum(axis=1) ** 2 / ((products**2).sum(axis=1) + 1e-9)
+        evidence[kept] = 0
+        if evidence.max() < np.log(n):
+            break
+        kept.append(int(evidence.argmax()))
+    return knots[kept]
