@@ -23,7 +23,7 @@ class Facts:
     deterministic: bool = True
     takes_categories: bool = False  # then it is given a DataFrame
     takes_gaps: bool = False
-    takes_conditions: bool = False  # as the arguments `conditions` and `targets`, after X
+    takes_conditions: bool = False  # true of a fit with the arguments `conditions` and `targets`
     # It gets a series as it is, with the setting `lags`, and gives a graph of the lagged columns.
     takes_series: bool = False
     depends_on_units: bool = False
@@ -41,6 +41,10 @@ def facts_of(method: Any, settings: Mapping[str, Any] | None = None) -> Facts:
         declared.setdefault("obeys_knowledge", accepts(method, "knowledge"))
     else:
         declared.setdefault("obeys_knowledge", hasattr(method, "knowledge"))
+    arguments = inspect.signature(getattr(method, "fit", method)).parameters
+    declared.setdefault("takes_conditions", {"conditions", "targets"} <= arguments.keys())
+    if not any(p.name == "conditions" or p.kind is p.VAR_KEYWORD for p in arguments.values()):
+        declared["takes_conditions"] = False  # whatever it inherits from a fit that it replaced
     return Facts(**declared)
 
 

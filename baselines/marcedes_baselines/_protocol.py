@@ -47,7 +47,7 @@ def fit_graph(
         settings["lags"], names = lags, lagged_names(names, lags)
     if is_array and isinstance(known := settings.get("knowledge"), Knowledge):
         settings["knowledge"] = _by_position(known, names)
-    design = condition_arguments(data, by_position=is_array) if facts.takes_conditions else {}
+    design = _conditions_for(method, data, is_array) if facts.takes_conditions else {}
     given = data.to_frame() if facts.takes_categories else data.values.copy()
     model: Any = None
     if inspect.isclass(method):
@@ -55,7 +55,7 @@ def fit_graph(
         model.fit(given, **design)
         result = _result_of(model)
     else:
-        result = method(given, **design, **settings)
+        result = method(given, **settings | design)
     is_intact = (
         given.equals(data.to_frame())  # type: ignore[union-attr]
         if facts.takes_categories
@@ -68,6 +68,14 @@ def fit_graph(
 
 def lagged_names(names: Sequence[Hashable], lags: int) -> tuple[Hashable, ...]:
     return tuple(lagged_name(name, lag) for lag in range(lags + 1) for name in names)
+
+
+def _conditions_for(method: Any, data: Data, by_position: bool) -> dict[str, Any]:
+    """The two arguments, or whichever of them it has. They are None without conditions."""
+    parameters = inspect.signature(getattr(method, "fit", method)).parameters
+    given = condition_arguments(data, by_position)
+    named = {name: given.get(name) for name in ("conditions", "targets") if name in parameters}
+    return named or given
 
 
 def _by_position(knowledge: Knowledge, names: Sequence[Hashable]) -> Knowledge:

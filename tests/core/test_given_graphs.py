@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from marcedes import Graph, InputError, score_graph
-from marcedes._toolkit import Data
+from marcedes._toolkit import Data, facts_of
 from marcedes_baselines import ContractError, check_method
 from marcedes_baselines._protocol import fit_graph
 
@@ -73,3 +73,17 @@ def test_a_boolean_matrix_needs_no_declaration():
     check_method(fit)
     with pytest.raises(ContractError, match="Every weight is 1"):
         check_method(lambda X: 1.0 * fit(X))
+
+
+def test_a_fit_takes_conditions_only_if_it_has_room_for_them():
+    class Base:
+        takes_conditions = True
+
+    class Replaced(Base):
+        def fit(self, X): ...
+
+    class Relaying(Base):
+        def fit(self, X, **more): ...
+
+    methods = Replaced, Relaying, lambda X, conditions, targets: 0, lambda X, conditions=2: 0
+    assert [facts_of(each).takes_conditions for each in methods] == [False, True, True, False]

@@ -19,12 +19,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 class Told:
     """It reports what it was given, and takes the targets on trust."""
 
-    takes_conditions = True
-
     def __init__(self, knowledge=None):
         self.knowledge = knowledge
 
-    def fit(self, X, conditions=None, targets=None):
+    def fit(self, X, conditions, targets):
         self.weights_ = np.zeros((X.shape[1],) * 2)
         changes = [(label, j) for label, each in (targets or {}).items() for j in each]
         self.changes_ = pd.DataFrame(changes, columns=["condition", "variable"])

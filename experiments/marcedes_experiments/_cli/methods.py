@@ -26,7 +26,7 @@ def run(arguments: Namespace) -> int:
     if arguments.check:
         plugin = resolve_method(arguments.check, methods)
         return _check(arguments.check, plugin.load(), plugin.settings)
-    rows = [["method", "weights", "edges", "knowledge", "about"]]
+    rows = [["method", "weights", "edges", "knowledge", "conditions", "about"]]
     for name in methods:
         plugin = resolve_method(name, methods, check=False)
         method = plugin.load()
@@ -42,10 +42,11 @@ def run(arguments: Namespace) -> int:
                 "yes" if facts.weighted else "no",
                 "partly directed" if facts.undirected else "directed",
                 "yes" if facts.obeys_knowledge else "no",
+                "yes" if facts.takes_conditions else "no",
                 about,
             ]
         )
-    print(align(rows, text_columns=5))
+    print(align(rows, text_columns=6))
     return 0
 
 

@@ -1,7 +1,7 @@
 """One data set with what is known of its graph: how a method gets it, and how it is scored."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,7 @@ class DataSet:
     truth: Graph | None = None  # over `names`, as is the next
     forbidden: np.ndarray | None = None  # arrows that are ruled out
     lags: int = 0
-    hidden_targets: Mapping[Hashable, tuple[Hashable, ...]] = field(default_factory=dict)
+    hidden_targets: Mapping[Hashable, tuple[Hashable, ...]] | None = None
     may_code: bool = False  # whether a method that takes no categories gets them as 0, 1, ...
 
     @property
@@ -46,7 +46,9 @@ class DataSet:
     def targets(self) -> dict[Hashable, tuple[Hashable, ...]]:
         """The true ones, of each condition for which they are known."""
         design = self.data.design
-        known = dict(zip(design.labels, design.targets, strict=True)) | dict(self.hidden_targets)
+        known = dict(zip(design.labels, design.targets, strict=True)) | dict(
+            self.hidden_targets or {}
+        )
         return {label: names for label in design.labels if (names := known[label]) is not None}
 
     def targets_table(self) -> pd.DataFrame:
@@ -111,9 +113,26 @@ class DataSet:
         known = {} if knowledge is None else {"knowledge": knowledge}
         return data, {**settings, **known}, " ".join(notes)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Release 0.2 kept the conditions beside the data."""
+        if (context := state.pop("context", None)) is not None:
+            state["data"] = with_labels(state["data"], context, {})
+        vars(self).update(state)
+
     def scored_part(self, estimate: Graph) -> Graph:
         """Less any column that stood for the conditions."""
         return estimate if estimate.names == self.names else estimate.subgraph(self.names)
+
+
+def with_labels(data: Data, column: Data, targets: Mapping[Hashable, Sequence[Hashable]]) -> Data:
+    """The conditions keep the order of the column's levels, on which a table's identity depends."""
+    labels = column.levels[0]
+    return data.with_design(
+        condition=column.values[:, 0].astype(int),
+        labels=labels,
+        targets=tuple(tuple(targets[k]) if k in targets else None for k in labels),
+        condition_name=column.names[0],
+    )
 
 
 def as_truth(given: Any, names: Sequence[Hashable], what: str) -> Graph:

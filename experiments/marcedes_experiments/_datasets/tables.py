@@ -10,7 +10,7 @@ import numpy as np
 from marcedes._errors import InputError, suggestion
 from marcedes._toolkit import Data, with_conditions
 from marcedes_baselines._protocol import lagged_names
-from marcedes_experiments._datasets.dataset import DataSet
+from marcedes_experiments._datasets.dataset import DataSet, with_labels
 from marcedes_experiments._datasets.seeds import fingerprint
 from marcedes_experiments._datasets.source import Source
 from marcedes_experiments._reading import table as reading
@@ -176,11 +176,4 @@ def _with_design(table: reading.Table, node: Mapping[str, Any]) -> Data:
     targets = read_targets(node["targets"], table) if "targets" in node else {}
     if "conditions" in node or targets:  # a context may have groups of any size
         with_conditions(data, table.labels[table.condition], targets)
-    # The conditions keep the order of their categories, on which a table's identity depends.
-    column = Data.from_table(table.labels[[table.condition]])
-    return data.with_design(
-        condition=column.values[:, 0].astype(int),
-        labels=column.levels[0],
-        targets=tuple(tuple(targets[k]) if k in targets else None for k in column.levels[0]),
-        condition_name=table.condition,
-    )
+    return with_labels(data, Data.from_table(table.labels[[table.condition]]), targets)

@@ -77,7 +77,8 @@ def resolve_method(name: str, methods: Mapping[str, Any], *, check: bool = True)
     method, plugin = _load(key, node)
     if inspect.isclass(method) and not hasattr(method, "fit"):
         raise InputError(f"{key}: the class {method.__name__} needs a fit(X) method.")
-    plugin = _with_defaults(key, plugin, setting_parameters(method), ["random_state"])
+    supplied = ["random_state", *("conditions", "targets") * (not inspect.isclass(method))]
+    plugin = _with_defaults(key, plugin, setting_parameters(method), supplied)
     if check and plugin.built_in and hasattr(method, "_check_settings"):
         try:
             method(**plugin.settings)._check_settings()

@@ -1,7 +1,9 @@
 """Perform runs on a Dask cluster. Records come back over the network, so no disk is shared."""
 
 import logging
+import signal
 import threading
+import time
 import uuid
 from collections.abc import Generator, Mapping
 from contextlib import ExitStack, suppress
@@ -18,6 +20,7 @@ from marcedes_experiments._study.records import Record
 _RUNS_IN_FLIGHT = 2000
 _CONNECT_SECONDS = 15
 _IDLE_SECONDS = 5.0
+_GRACE_SECONDS = 10.0
 _WATCH_SECONDS = 0.5
 _COMPILING = "marcedes-compiling"
 _this_thread = threading.local()
@@ -64,7 +67,8 @@ def run_on_dask(
             except Exception as error:
                 raise InputError(
                     f"Dask could not finish {run} ({type(error).__name__}: {error}). Check that "
-                    "the cluster is up and has this marcedes, then repeat the command."
+                    "the cluster is up, has this marcedes, and gives a job the time for one run. "
+                    "Then repeat the command."
                 ) from error
             yield run, record
             future.release()
@@ -85,7 +89,9 @@ def _watch(client: Any, jobs: int, done: threading.Event, observer: Observer) ->
                 if not done.is_set():
                     client.cluster.scale(jobs)
             elif not has_workers and had_workers is not False:
-                observer.note("Waiting for Dask workers to join.")
+                observer.note(
+                    "Waiting for Dask workers to join. If none does, see their jobs' logs."
+                )
             had_workers = has_workers
             done.wait(_WATCH_SECONDS)
 
@@ -145,6 +151,10 @@ def _perform(run: Run, timeout: float | None, workspace: Workspace) -> Record:
     threading.Thread(target=stop_if_abandoned, daemon=True).start()
     try:
         record = sandbox.perform(run, timeout, lambda: worker.log_event(_COMPILING, True))
+        if record["status"] == "error" and f"signal {signal.SIGTERM:d} " in record["message"]:
+            # A queue signals a job's processes one by one. If this worker is next, it must end
+            # before it can report the walltime as the method's crash.
+            time.sleep(_GRACE_SECONDS)
     finally:
         done.set()
         reaper = threading.Timer(_IDLE_SECONDS, sandbox.close)
