@@ -20,6 +20,7 @@ class Facts:
     later_settings: Sequence[str] = ()
     weighted: bool = True
     undirected: bool = False  # some edges may lack a direction
+    finds_hidden_causes: bool = False  # then it is free to link the past of a series
     deterministic: bool = True
     takes_categories: bool = False  # then it is given a DataFrame
     takes_gaps: bool = False

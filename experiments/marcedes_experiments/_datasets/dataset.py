@@ -95,7 +95,9 @@ class DataSet:
                     "A series needs a method with a knowledge argument, to put the past first."
                 )
             data = with_lags(data, self.lags)
-            knowledge = lag_knowledge(knowledge, data.names, len(self.data.names))
+            knowledge = lag_knowledge(
+                knowledge, data.names, len(self.data.names), facts.finds_hidden_causes
+            )
         if data.design.condition is not None:
             sizes = np.bincount(data.design.condition)
             if len(sizes) == 1:
