@@ -1,11 +1,13 @@
 """The cache of machine code may be empty, damaged, stale or impossible. A fit still works."""
 
+import json
 import os
 import subprocess
 
+import numpy as np
 import pytest
 
-from tests.helpers import COMMAND, chain_table, run_python
+from tests.helpers import COMMAND, ROOT, chain_table, run_python
 
 KERNELS = """
 from marcedes._numerics.compile import bare_kernel, kernel
@@ -23,6 +25,20 @@ def outer(x):
 def plain(x):
     return x + 2
 """
+NEWER_NUMBA = "import numba; numba.__version__ = '1.99.0'\n"
+EVERY_KERNEL = """
+import sys, numpy, marcedes, marcedes_baselines
+from tests.compile_kernels import tables
+
+narrow, wide, mixed = tables()
+for name in {names}:
+    method = getattr(marcedes, name, None) or getattr(marcedes_baselines, name)
+    for table in (narrow, wide[:80, :14], *[mixed] * (name == "FlexibleSearch")):
+        model = method()
+        model.random_state = 0
+        print(model.fit(table).graph_.directed.astype(int).tolist())
+print([name for name in sys.modules if name.endswith(("_numerics.subroutines", "public_layer"))])
+"""
 COUNTING = """
 from numba.core import event
 with event.install_recorder("numba:compile") as seen:
@@ -37,9 +53,9 @@ def run_kernels(tmp_path):
     (tmp_path / "kernels.py").write_text(KERNELS)
     (tmp_path / "constant.py").write_text("FACTOR = 3")
 
-    def run(cache=tmp_path / "cache"):
+    def run(cache=tmp_path / "cache", prelude=""):
         places = dict.fromkeys(["NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME"], str(cache))
-        code = COUNTING.format("from kernels import *; print(outer(2), plain(2))")
+        code = prelude + COUNTING.format("from kernels import *; print(outer(2), plain(2))")
         out = run_python(code, cwd=tmp_path, env=os.environ | places).splitlines()
         return out[0], "kernels" in out[1]
 
@@ -70,6 +86,37 @@ def test_a_constant_from_another_file_is_not_stale(run_kernels, tmp_path):
     assert run_kernels() == ("21 4", True)
 
 
+def test_a_newer_numba_gets_the_public_layer_and_its_cache(run_kernels, tmp_path):
+    assert run_kernels(prelude=NEWER_NUMBA) == ("7 4", True)
+    assert run_kernels(prelude=NEWER_NUMBA) == ("7 4", False)
+
+
+def test_the_public_layer_checks_bounds_inside_subroutines(run_kernels, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_BOUNDSCHECK", "1")
+    (tmp_path / "constant.py").write_text("import numpy; FACTOR = numpy.ones(2)")
+    (tmp_path / "kernels.py").write_text(KERNELS.replace("FACTOR * x", "FACTOR[x]"))
+    with pytest.raises(AssertionError, match="IndexError"):
+        run_kernels(prelude=NEWER_NUMBA)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "names", [["OrderSearch", "FlexibleSearch"], ["HiddenCauseSearch", "Marcedes", "PC", "Golem"]]
+)
+def test_every_kernel_stays_in_bounds_on_the_public_layer_and_finds_the_same_graph(names, tmp_path):
+    code = EVERY_KERNEL.format(names=names)
+    # Unoptimised code compiles several times sooner, and these tables are small.
+    settings = {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0"}
+    *public, layer = run_python(
+        NEWER_NUMBA + code, cwd=ROOT, env=os.environ | settings
+    ).splitlines()
+    assert layer == "['marcedes._numerics.public_layer']"
+    for checked, usual in zip(public, run_python(code, cwd=ROOT).splitlines()[:-1], strict=True):
+        checked, usual = np.array(json.loads(checked)), np.array(json.loads(usual))
+        assert usual.any() and (checked != usual).sum() <= usual.sum() / 4  # rounding differs
+
+
+@pytest.mark.slow
 def test_order_search_compiles_only_its_own_kernels_and_gives_the_cached_bits(tmp_path):
     fits = (
         "import marcedes, numpy\n"
@@ -85,6 +132,7 @@ def test_order_search_compiles_only_its_own_kernels_and_gives_the_cached_bits(tm
     assert not any(other in compiled for other in ("_flexible_search", "_hidden", "_paper"))
 
 
+@pytest.mark.slow
 def test_the_command_says_when_it_compiles_and_only_then(tmp_path):
     chain_table().to_csv(tmp_path / "table.csv", index=False)
     command = [*COMMAND, "discover", tmp_path / "table.csv", "--method", "pc"]

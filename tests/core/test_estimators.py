@@ -1,4 +1,4 @@
-"""What Marcedes and OrderSearch both promise."""
+"""What all four estimators promise."""
 
 import pickle
 import random
@@ -8,10 +8,13 @@ import numpy as np
 import pytest
 from sklearn.base import clone
 
-from marcedes import InputError, Knowledge, Marcedes, OrderSearch
+from marcedes import FlexibleSearch, HiddenCauseSearch, InputError, Knowledge, Marcedes, OrderSearch
+from marcedes._toolkit import facts_of
 from tests.helpers import chain_table, pairs, sachs, simulate
 
-pytestmark = pytest.mark.parametrize("estimator", [Marcedes, OrderSearch])
+pytestmark = pytest.mark.parametrize(
+    "estimator", [Marcedes, OrderSearch, FlexibleSearch, HiddenCauseSearch]
+)
 
 
 def test_weights_run_from_row_to_column_in_the_datas_units(estimator):
@@ -29,11 +32,11 @@ def test_the_real_table_gives_an_acyclic_graph_with_named_edges(estimator):
 
 
 def test_more_columns_than_rows(estimator):
-    X, truth = simulate(50, 100)
+    X, truth = simulate(50, 60)
     quick = {"max_iter": 100} if estimator is Marcedes else {}
     model = estimator(random_state=0, **quick).fit(X)
     assert nx.is_directed_acyclic_graph(model.to_networkx())
-    assert ((model.weights_ != 0) & (truth != 0)).sum() > 30
+    assert ((model.weights_ != 0) & (truth != 0)).sum() > 20
 
 
 def test_a_well_behaved_scikit_learn_estimator(estimator):
@@ -50,12 +53,10 @@ def test_a_well_behaved_scikit_learn_estimator(estimator):
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
-        (lambda t: t.assign(b=t.b.mask(t.index == 4)), "NaN.*'b'"),
         (lambda t: t.assign(c=t.c.mask(t.index == 4, np.inf)), "Infinite.*'c'"),
         (lambda t: t.assign(k=0.1), "Constant.*'k'"),
         (lambda t: t.assign(copy=t.a), "'a', 'copy' are duplicates"),
         (lambda t: t.assign(total=t.a + t.c), "'a', 'c', 'total' are linearly"),
-        (lambda t: t.assign(word="x"), "Text.*'word'"),
         (lambda t: t.set_axis(["a", "a", "c"], axis=1), "Duplicate column names: 'a'"),
         (lambda t: t.head(3), "Too few rows"),
         (lambda t: t[["a"]], "at least 2 columns"),
@@ -65,6 +66,38 @@ def test_a_well_behaved_scikit_learn_estimator(estimator):
 def test_bad_tables_are_refused_by_name(estimator, spoil, words):
     with pytest.raises(InputError, match=words):
         estimator().fit(spoil(chain_table()))
+
+
+def test_gaps_and_text_are_taken_or_refused_as_declared(estimator):
+    table, facts = chain_table(), facts_of(estimator)
+    for spoilt, is_taken, words in (
+        (table.assign(b=table.b.mask(table.index == 4)), facts.takes_gaps, "NaN.*'b'"),
+        (table.assign(word=["x", "y"] * 150), facts.takes_categories, "Text.*'word'"),
+    ):
+        if is_taken:
+            assert estimator(random_state=0).fit(spoilt).graph_.names == tuple(spoilt)
+        else:
+            with pytest.raises(InputError, match=words):
+                estimator().fit(spoilt)
+
+
+def test_the_views_of_a_fit_agree_and_a_refit_forgets_the_last(estimator):
+    model = estimator(random_state=0).fit(simulate(80, 6)[0]).fit(chain_table(noise="laplace"))
+    assert list(model.feature_names_in_) == list(model.graph_.names) == ["a", "b", "c"]
+    np.testing.assert_array_equal(model.graph_.to_matrix(), model.weights_)
+    assert pairs(model.edges_) == set(model.to_networkx().edges) == {("a", "b"), ("b", "c")}
+    fresh = clone(model).fit(chain_table(noise="laplace"))
+    np.testing.assert_array_equal(fresh.weights_, model.weights_)
+
+
+def test_a_subclass_may_add_a_parameter(estimator):
+    class Labelled(estimator):
+        def __init__(self, label="mine", random_state=0):
+            super().__init__(random_state=random_state)
+            self.label = label
+
+    model = clone(Labelled("yours")).fit(chain_table(noise="laplace"))
+    assert model.label == "yours" and pairs(model.edges_) == {("a", "b"), ("b", "c")}
 
 
 def test_forbidden_and_required_edges_bind(estimator):

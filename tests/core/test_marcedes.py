@@ -59,6 +59,15 @@ def test_the_fit_reports_its_choices():
     assert 0.1 < model.threshold_ < 0.5
 
 
+def test_a_wide_table_has_two_finalists_judged_on_every_fold():
+    X, settings = simulate(60, 50)[0], {"init": "empty", "max_iter": 10, "random_state": 0}
+    short, full = (
+        Marcedes(exhaustive_cv=flag, **settings).fit(X).cv_results_["risk"]
+        for flag in (False, True)
+    )
+    assert short.count() == 2 and short.dropna().equals(full[short.notna()])
+
+
 @pytest.mark.parametrize(
     "settings", [{"init": "lingam"}, {"init": np.eye(3)}, {"n_folds": 1}, {"prior_means": [2]}]
 )
@@ -67,6 +76,7 @@ def test_bad_settings_are_refused_by_name(settings):
         Marcedes(**settings).fit(simulate(50, 5)[0])
 
 
+@pytest.mark.slow
 def test_a_first_run_gives_the_same_bits_as_a_cached_one(tmp_path):
     code = (
         "import marcedes, numpy\n"

@@ -1,9 +1,10 @@
-"""Describe what users can rely on. The same code read release 0.1 into fixtures/surface.json."""
+"""Describe what users can rely on. The same code read each release into its surface.json."""
 
 import inspect
 import re
 import subprocess
 import sys
+from functools import cache
 
 import yaml
 
@@ -50,5 +51,6 @@ def config():
     return flat(yaml.safe_load(_printed("study", "--show-config")), ())
 
 
+@cache
 def _printed(*arguments):
     return subprocess.run([*COMMAND, *arguments], capture_output=True, text=True, check=True).stdout

@@ -1,4 +1,4 @@
-"""Programs, pickles and stores of release 0.1 keep working. That release wrote the fixtures."""
+"""Programs, pickles and stores of earlier releases keep working. Each wrote its own fixtures."""
 
 import json
 import os
@@ -15,25 +15,34 @@ import pytest
 from marcedes import Graph
 from tests.released import surface
 
-FIXTURES = Path(__file__).parent / "fixtures"
-RELEASED = json.loads((FIXTURES / "surface.json").read_text())
+RELEASES = sorted((Path(__file__).parent / "fixtures").iterdir())
 # Its default became "auto", which is order_search wherever that method's model holds.
 NEW_DEFAULTS = {("marcedes_experiments.discover", "method")}
 
 
-def study(folder, *arguments):
+@pytest.fixture(scope="module", params=RELEASES, ids=lambda folder: folder.name)
+def fixtures(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def released(fixtures):
+    return json.loads((fixtures / "surface.json").read_text())
+
+
+def study(fixtures, folder, *arguments):
     for name in ("adapters.py", "study/recipes.yaml"):
         (folder / name).parent.mkdir(exist_ok=True)
-        shutil.copy(FIXTURES / name, folder / name)
+        shutil.copy(fixtures / name, folder / name)
     command = [*surface.COMMAND, "study", "jobs=1", "out=out", *arguments]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, env=os.environ)
     assert done.returncode == 0, done.stderr
     return done, pd.read_csv(folder / "out/runs.csv")
 
 
-def test_every_released_call_still_binds():
+def test_every_released_call_still_binds(released):
     now = surface.signatures()
-    for name, old in RELEASED["signatures"].items():
+    for name, old in released["signatures"].items():
         new = {parameter[0]: parameter for parameter in now[name]}
         positional = [each[0] for each in old if each[1] == "POSITIONAL_OR_KEYWORD"]
         assert list(new)[: len(positional)] == positional, name
@@ -45,55 +54,56 @@ def test_every_released_call_still_binds():
             assert new[parameter][2] is not None or "VAR" in new[parameter][1], (name, parameter)
 
 
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_every_released_flag_stays(command):
-    assert set(RELEASED["flags"][command]) <= set(surface.flags(command))
+def test_every_released_flag_stays(released):
+    for command, flags in released["flags"].items():
+        assert set(flags) <= set(surface.flags(command)), command
 
 
-def test_every_released_key_keeps_its_default():
-    now, released = surface.config(), RELEASED["config"]
-    assert set(released["methods"]) <= set(now["methods"])
-    for key in released.keys() - {"methods"}:
-        assert now[key] == released[key], key
+def test_every_released_key_keeps_its_default(released):
+    now, then = surface.config(), released["config"]
+    assert set(then["methods"]) <= set(now["methods"])
+    for key in then.keys() - {"methods"}:
+        assert now[key] == then[key], key
 
 
 @pytest.fixture(scope="module")
-def program():
-    return runpy.run_path(str(FIXTURES / "program.py"))
+def script(fixtures):
+    return runpy.run_path(str(fixtures / "program.py"))
 
 
-def test_a_released_program_gets_its_results_and_its_pickles_open(program):
-    old = pickle.loads((FIXTURES / "models.pickle").read_bytes())
-    assert old.keys() == program["models"].keys()
+def test_a_released_program_gets_its_results_and_its_pickles_open(fixtures, script):
+    old = pickle.loads((fixtures / "models.pickle").read_bytes())
+    assert old.keys() == script["models"].keys()
     for name, model in old.items():
-        fresh = program["models"][name]
-        assert type(model) is type(fresh) and vars(model).keys() <= vars(fresh).keys()
+        fresh = script["models"][name]
+        assert type(model) is type(fresh)
+        assert {key for key in vars(model) if key[0] != "_"} <= set(dir(fresh))
         assert isinstance(model.graph_, Graph) and repr(model)
         np.testing.assert_array_equal(model.graph_.to_matrix(), model.weights_)
         stored = model.weights_
         if name not in ("TL", "ICALiNGAM"):  # which were given no seed
             np.testing.assert_allclose(fresh.weights_, stored, atol=0.02, err_msg=name)
-            np.testing.assert_array_equal(model.fit(program["table"]).weights_, fresh.weights_)
+            np.testing.assert_array_equal(model.fit(script["table"]).weights_, fresh.weights_)
 
 
-def test_a_pickled_discovery_opens_whole(program, tmp_path):
-    old = pickle.loads((FIXTURES / "discovery.pickle").read_bytes())
-    assert set(old.edges) <= set(program["discovery"].edges)
+def test_a_pickled_discovery_opens_whole(fixtures, script, tmp_path):
+    old = pickle.loads((fixtures / "discovery.pickle").read_bytes())
+    assert set(old.edges) <= set(script["discovery"].edges)
     assert "a" in str(old) and json.loads(old.to_json())["edges"]
     old.save(tmp_path / "saved")
     assert (tmp_path / "saved/graph.html").exists()
 
 
-def test_released_configs_give_the_same_data_and_keys(tmp_path):
-    runs = study(tmp_path, "--config-dir", ".", "study=recipes", "seed=7")[1]
-    expected = pd.read_csv(FIXTURES / "recipes.csv")
+def test_released_configs_give_the_same_data_and_keys(fixtures, tmp_path):
+    runs = study(fixtures, tmp_path, "--config-dir", ".", "study=recipes", "seed=7")[1]
+    expected = pd.read_csv(fixtures / "recipes.csv")
     pd.testing.assert_frame_equal(runs[list(expected)], expected, check_dtype=False)
 
 
-def test_a_released_store_with_a_users_adapter_opens_whole(tmp_path):
-    shutil.copytree(FIXTURES / "store_with_adapter", tmp_path / "out")
+def test_a_released_store_with_a_users_adapter_opens_whole(fixtures, released, tmp_path):
+    shutil.copytree(fixtures / "store_with_adapter", tmp_path / "out")
     before = pd.read_csv(tmp_path / "out/runs.csv").drop(columns=["format", "message"])
-    done, after = study(tmp_path, *RELEASED["store_arguments"])
+    done, after = study(fixtures, tmp_path, *released["store_arguments"])
     assert "6 runs stored, 0 to run" in done.stderr
     pd.testing.assert_frame_equal(after[list(before)], before, check_dtype=False)
-    assert after["f1"].notna().all()  # a newer score, from the stored graphs
+    assert after[["f1", "sid"]].notna().all(axis=None)  # newer scores, from the stored graphs
