@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 from marcedes import Graph
+from marcedes_experiments import load_study
 from tests.released import surface
 
 RELEASES = sorted((Path(__file__).parent / "fixtures").iterdir())
@@ -103,7 +104,11 @@ def test_released_configs_give_the_same_data_and_keys(fixtures, tmp_path):
 def test_a_released_store_with_a_users_adapter_opens_whole(fixtures, released, tmp_path):
     shutil.copytree(fixtures / "store_with_adapter", tmp_path / "out")
     before = pd.read_csv(tmp_path / "out/runs.csv").drop(columns=["format", "message"])
-    done, after = study(fixtures, tmp_path, *released["store_arguments"])
-    assert "6 runs stored, 0 to run" in done.stderr
+    assert list(load_study(tmp_path / "out").runs["mcc"]) == pytest.approx(list(before["mcc"]))
+    # GOLEM has been revised since, so a study would make its runs again.
+    before = before.query("method != 'golem_ev'").reset_index(drop=True)
+    arguments = [each.replace("golem_ev,", "") for each in released["store_arguments"]]
+    done, after = study(fixtures, tmp_path, *arguments)
+    assert f"{len(before)} runs stored, 0 to run" in done.stderr
     pd.testing.assert_frame_equal(after[list(before)], before, check_dtype=False)
     assert after[["f1", "sid"]].notna().all(axis=None)  # newer scores, from the stored graphs

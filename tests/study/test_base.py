@@ -9,7 +9,7 @@ import pytest
 from marcedes_experiments import load_study
 from tests.helpers import ROOT, assert_refused
 
-RELEASED = ROOT / "tests/released/fixtures/store_with_adapter"
+RELEASED = ROOT / "tests/released/fixtures/0.1/store_with_adapter"
 SMALL = "study=paper", "n=200", "p=10", "replicates=4"
 
 
