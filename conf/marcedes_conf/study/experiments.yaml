@@ -8,7 +8,10 @@ replicates: 10
 reference: order_search
 # GIES presumes hard interventions on known targets, and GnIES changes of the noise's variance.
 methods: [order_search, flexible_search, gies, gnies, flop, direct_lingam]
-max_replicates: {gnies: 3}
+# GnIES's greedy search for targets takes half a minute a fit, and far longer on curves.
+method:
+  gnies: {approach: rank}
+max_replicates: {gnies: 2}
 conditions: 4
 weight_range: [0.5, 1]
 noise_scale_range: [1, 1.414]
