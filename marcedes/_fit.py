@@ -31,7 +31,7 @@ class Fit:
     unsettled: np.ndarray | None = None  # pairs whose kind of edge the method leaves open
     rivals: Sequence[Rivalry] | None = None
     residuals: np.ndarray | None = None  # n x p, where the weights do not give them
-    changes: pd.DataFrame | None = None  # condition, variable and kind
+    changes: pd.DataFrame | None = None  # condition, variable, kind, shift, spread and slopes
 
     # From a model that allows more than straight lines:
     forms: np.ndarray | None = None  # "linear", "curved", "joint", "spread" or "category"
@@ -62,7 +62,8 @@ class Fit:
         """`graph` is this fit's own, under the names that a method given an array did not see."""
         changes, names = self.changes, dict(zip(self.graph.names, graph.names, strict=True))
         if changes is not None:
-            changes = changes.assign(variable=changes["variable"].map(names))
+            slopes = [{names[k]: v for k, v in own.items()} for own in changes["slopes"]]
+            changes = changes.assign(variable=changes["variable"].map(names), slopes=slopes)
         return replace(self, graph=graph, changes=changes)
 
     def changed(self, data: Data) -> np.ndarray:

@@ -11,6 +11,8 @@ from scipy.special import chdtrc
 from scipy.stats import rankdata
 
 from marcedes._dag import reachable
+from marcedes._data import Data
+from marcedes._fit import Fit
 from marcedes._regression import standardise
 
 _DEGREE = 4
@@ -87,9 +89,11 @@ def dependence_sizes(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return np.asarray(squares - _DEGREE**2 / first.shape[2])
 
 
-def partial_correlations(values: np.ndarray, dag: np.ndarray) -> np.ndarray:
-    """For each edge, the size of the correlation of its ends given the effect's other causes."""
-    standard, sizes = standardise(values)[0], np.zeros(dag.shape)
+def edge_strengths(data: Data, fit: Fit) -> np.ndarray:
+    """The fit's own, or else the size of each edge's correlation given the other causes."""
+    if fit.strengths is not None:
+        return fit.strengths
+    dag, standard, sizes = fit.dag, standardise(data.values)[0], np.zeros(fit.dag.shape)
     for child in np.flatnonzero(dag.any(axis=0)):
         family = standard[:, [child, *np.flatnonzero(dag[:, child])]]
         precision = np.linalg.pinv(family.T @ family, hermitian=True)

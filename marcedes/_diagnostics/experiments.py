@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.stats import fligner
 
 from marcedes._columns import discrete_columns
+from marcedes._conditions import changes
 from marcedes._data import Data
 from marcedes._diagnostics.directions import may_be_reversed
 from marcedes._fit import Fit
@@ -21,21 +22,12 @@ _UNLIKE_SPREADS, _FALSE_ALARMS = 1.8, 0.001
 
 
 def deciding_conditions(data: Data, fit: Fit) -> np.ndarray:
-    """For each arrow, a condition that changes one of its ends and not the other, or "".
-
-    Such an edge has one direction in all the graphs that fit (Hauser and Bühlmann, 2012).
-    """
-    result = np.full(fit.dag.shape, "", dtype=object)
+    """For each arrow that a condition decides, its label as text; elsewhere ""."""
     if data.design.condition is None or fit.changes is None:
-        return result
-    changed = fit.changed(data)
-    is_clear = fit.dag if fit.probabilities is None else ~may_be_reversed(fit.probabilities)
-    for cause, effect in np.argwhere(fit.dag & is_clear):
-        cuts = changed[:, cause] != changed[:, effect]
-        if cuts.any():
-            rank = cuts * (1 + data.targeted[:, [cause, effect]].any(axis=1))  # known ones first
-            result[cause, effect] = str(data.design.labels[rank.argmax()])
-    return result
+        return np.full(fit.dag.shape, "", dtype=object)
+    clear = fit.dag if fit.probabilities is None else fit.dag & ~may_be_reversed(fit.probabilities)
+    labels = np.array([*map(str, data.design.labels), ""], dtype=object)
+    return labels[changes.deciding_conditions(clear, fit.changed(data))]
 
 
 def likely_conditions(table: Data) -> list[str]:

@@ -7,27 +7,33 @@ import numpy as np
 from marcedes._collinearity import find_linear_relation
 from marcedes._data import Data
 from marcedes._diagnostics.case import Case
-from marcedes._diagnostics.dependence import partial_correlations
+from marcedes._diagnostics.dependence import edge_strengths
 from marcedes._diagnostics.findings import Symptom, names_at
 from marcedes._errors import quoted
+from marcedes._fit import Fit
 from marcedes._rows.groups import group_means
 from marcedes._validation import constant_columns
 
 _WEAK = 0.3  # a partial correlation
 _MANY_WEAK_EDGES = 0.4  # for each variable; simulated tables without a factor have up to 0.1
 _LEAST_LOADING = 0.1  # on a standardised column
+_FEWEST_DRIVEN = 9  # a rounded or yes-no cause leaves its few effects a small factor of its own
 _MOST_ROWS = 1000
 
 
-def hidden_factors(data: Data, dag: np.ndarray, seed: int) -> np.ndarray:
-    """Loadings on the standardised columns, factors by variables. Most tables need no search."""
+def has_many_weak_edges(data: Data, fit: Fit) -> bool:
+    """Without them there is no factor, or what looked like one was a curve."""
+    weak = edge_strengths(data, fit)[fit.dag] < _WEAK
+    return bool(weak.sum() >= _MANY_WEAK_EDGES * len(fit.dag))
+
+
+def hidden_factors(data: Data, seed: int) -> np.ndarray:
+    """Loadings on the standardised columns, factors by variables."""
     from marcedes._hidden_causes.stages import find_factors
 
     rng = np.random.default_rng(seed)
     values = data.values[np.sort(rng.permutation(len(data.values))[:_MOST_ROWS])]
-    none = np.zeros((0, len(dag)))
-    if (partial_correlations(values, dag)[dag] < _WEAK).sum() < _MANY_WEAK_EDGES * len(dag):
-        return none
+    none = np.zeros((0, len(data.names)))
     # A category has no slope, and left out it would itself be a hidden factor.
     is_label = np.array([kind == "category" for kind in data.kinds])
     for codes in values.T[is_label]:
@@ -36,9 +42,10 @@ def hidden_factors(data: Data, dag: np.ndarray, seed: int) -> np.ndarray:
     if len(used) < 2 or find_linear_relation(values[:, used]):
         return none
     found = find_factors(values[:, used], rng)
-    loadings = np.zeros((len(found), len(dag)))
+    loadings = np.zeros((len(found), len(data.names)))
     loadings[:, used] = found
-    return loadings
+    is_driven = np.linalg.norm(loadings, axis=0) > _LEAST_LOADING
+    return loadings if is_driven.sum() >= min(_FEWEST_DRIVEN, len(used)) else none
 
 
 def check_factors(case: Case) -> Iterator[Symptom]:

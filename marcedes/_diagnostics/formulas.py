@@ -186,7 +186,7 @@ def _rounding(column: np.ndarray) -> np.ndarray:
 
 def _written(constant: float, names: Sequence[str], powers: np.ndarray) -> str:
     def terms(sign: int) -> list[str]:
-        pairs = zip(names, sign * powers, strict=True)
+        pairs = zip(names, (sign * powers).tolist(), strict=True)
         return [name + f"^{power:g}" * (power != 1) for name, power in pairs if power > 0]
 
     factor = f"{float(f'{constant:.3g}'):g}"

@@ -9,7 +9,7 @@ from scipy.special import fdtrc, ndtr
 from scipy.stats import rankdata
 
 from marcedes._diagnostics.case import Case
-from marcedes._diagnostics.dependence import partial_correlations
+from marcedes._diagnostics.dependence import edge_strengths
 from marcedes._diagnostics.findings import Symptom, names_at
 from marcedes._errors import quoted
 from marcedes._rows.groups import constant_within, group_means
@@ -90,13 +90,10 @@ def survives_dependence(case: Case) -> np.ndarray:
     By Bartlett's formula, n rows are worth n / (1 + 2 sum of a(k) b(k)), where a and b are the
     autocorrelations of the cause and of the effect's residual.
     """
-    fit, n = case.fit, min(len(case.centred), _MOST_ROWS)
+    n = min(len(case.centred), _MOST_ROWS)
     causes, noises = (_autocorrelations(x[:n]) for x in (case.centred, case.residuals))
     worth = len(case.centred) / (1 + 2 * causes.T @ noises).clip(1)
-    strengths = fit.strengths
-    if strengths is None:
-        strengths = partial_correlations(case.data.values, fit.dag)
-    return np.asarray(worth * strengths**2 > _CLEAR_EDGE)
+    return np.asarray(worth * edge_strengths(case.data, case.fit) ** 2 > _CLEAR_EDGE)
 
 
 def _autocorrelations(values: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from marcedes._columns import discrete_columns
 from marcedes._diagnostics.assessment import Assessment, assess, run_checks
 from marcedes._diagnostics.blur import may_be_blurred
 from marcedes._diagnostics.case import Case
-from marcedes._diagnostics.factors import hidden_factors
+from marcedes._diagnostics.factors import has_many_weak_edges, hidden_factors
 from marcedes._diagnostics.findings import Symptom
 from marcedes._diagnostics.support import arrows_that_hold
 from marcedes._errors import quoted
@@ -62,17 +62,20 @@ def examine(problem: Problem) -> Problem:
 
 
 def analyse(
-    learner: Learner, problem: Problem, factors: np.ndarray | None = None, looks: bool = False
+    learner: Learner, problem: Problem, looks: bool = False, factors: np.ndarray | None = None
 ) -> Analysis:
-    """With `looks`, it searches for the hidden `factors` itself."""
+    """With `looks`, it searches for hidden `factors`, unless an earlier search gives them."""
     sample = problem.sample
     with working(f"Fitting {learner.name}"):
         fits = [learner.fit(data, problem.knowledge, problem.seed) for data in sample.draws]
     fit, typical = pool(fits)
     data = sample.draws[typical]
     with working("Checking the fit"):
-        if looks and not sample.lags and data.design.condition is None:
-            factors = hidden_factors(data, fit.dag, problem.seed)
+        is_plain = not sample.lags and data.design.condition is None
+        if not (looks and is_plain and has_many_weak_edges(data, fit)):
+            factors = None
+        elif factors is None:
+            factors = hidden_factors(data, problem.seed)
         constraints = resolve_knowledge(problem.knowledge, data.names)
         takes_categories, symptoms = learner.facts.takes_categories, list(problem.symptoms)
         case = Case(sample, data, fit, constraints, takes_categories, factors, symptoms)
@@ -111,7 +114,7 @@ def analyse_as_suits(linear: Learner, problem: Problem, tell: Callable[[str], No
     if not misfits and not is_blurred:
         return first
     tell(f"Trying {FLEXIBLE}, which may fit better.")
-    flexible = analyse(choose_learner(FLEXIBLE, {}), problem, first.factors)
+    flexible = analyse(choose_learner(FLEXIBLE, {}), problem, looks=True, factors=first.factors)
     departures = {problem.sample.names[j]: words for j, words in flexible.fit.departures.items()}
     found = {word for words in departures.values() for word in words}
     if len(first.checks.findings) == len(problem.symptoms) < len(flexible.checks.findings):

@@ -90,7 +90,10 @@ def change_table(analysis: Analysis, sample: Sample) -> pd.DataFrame | None:
     changes = analysis.fit.changes
     if changes is None or analysis.data.design.condition is None:
         return None
-    return changes[changes["variable"].isin(sample.names[: sample.p])].reset_index(drop=True)
+    changes = changes[changes["variable"].isin(sample.names[: sample.p])]
+    return changes.sort_values(
+        "condition", key=lambda c: c.map(str), kind="stable", ignore_index=True
+    )
 
 
 def labelled(matrix: np.ndarray, sample: Sample) -> pd.DataFrame:

@@ -14,7 +14,7 @@ def track_record() -> str:
     if not arrows:
         return ""
     return (
-        f"On {runs['scenario'].nunique()} measured tables whose order is partly known, "
+        f"On {runs['scenario'].nunique()} tables of our catalogue, whose order is partly known, "
         f"{right / arrows:.0%} of the {arrows:.0f} supported arrows that could be checked pointed "
         "the right way, where a coin gets 50%."
     )

@@ -25,8 +25,8 @@ _COLUMNS = {
 }
 NO_CHANGES = "No mechanism was found to differ between the conditions."
 CHANGE_LEGEND = (
-    "kind is the widest change: level, spread or slopes. shift is the change of level, and spread "
-    "the noise's size over the usual one, so 0 for a variable held at one value."
+    "kind is the widest change. shift is the change of level; spread is the noise's size over the "
+    "usual one, so 0 for a variable held at one value; and slopes are the condition's own."
 )
 _SCORES = ["shd", "mcc", "tpr", "fdr", "skeleton_mcc", "weight_error"]
 _MOST_ROWS = 30
