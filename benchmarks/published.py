@@ -145,21 +145,15 @@ def overview() -> Rows:
         ("real", "direction", "Tübingen pairs (share right)", "scenario == 'tuebingen'"),
     ):
         yield _beside_the_best(label, _mean(study, metric, where), shown, metric)
-    label = "Twelve measured tables (share of arrows right)"
+    label = "Measured tables (share of arrows right)"
     yield _beside_the_best(label, _pooled()["share"], shown, "allowed_share")
 
 
 @_table
 def studies() -> Rows:
-    yield ["Study", "Data", "Methods", "Minutes"]
+    yield ["Study", "Data", "Minutes"]
     for name, data in STUDIES.items():
-        runs = _runs(name)
-        yield [
-            f"`{name}`",
-            data,
-            str(runs["method"].nunique()),
-            f"{runs['seconds'].sum() / 60:.0f}",
-        ]
+        yield [f"`{name}`", data, f"{_runs(name)['seconds'].sum() / 60:.0f}"]
 
 
 @_table
@@ -180,7 +174,7 @@ def robustness() -> Rows:
     means, shown = _means("robustness", "mcc", ["scenario"]), ["order_search", "marcedes"]
     leads = means["order_search"] - means.drop(columns=_NO_PEERS, errors="ignore").max(axis=1)
     yield ["Scenario", *_code(shown), _PEER]
-    for name in leads.nsmallest(5).index:
+    for name in leads.nsmallest(3).index:
         yield _beside_the_best(f"`{name}`", means.loc[name], shown, "mcc")
 
 
@@ -205,10 +199,10 @@ def measured() -> Rows:
     shares = _pooled()
     best = shares["share"].drop(_NO_PEERS, errors="ignore").idxmax()
     shown = ["discover_supported", "discover", *_OURS[:2], "fewer_values_first", best]
-    yield ["Method", "Right", "Interval", "Arrows"]
+    yield ["Method", "Right [interval]", "Arrows"]
     for name in dict.fromkeys(name for name in shown if name in shares.index):
         share, low, high = _cells(shares.loc[name, ["share", "low", "high"]])
-        yield [f"`{name}`", share, f"{low}–{high}", f"{shares.loc[name, 'arrows']:.0f}"]
+        yield [f"`{name}`", f"{share} [{low}–{high}]", f"{shares.loc[name, 'arrows']:.0f}"]
 
 
 @_table

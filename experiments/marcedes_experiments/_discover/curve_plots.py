@@ -33,7 +33,9 @@ def draw_curves(result: Record) -> Figure | None:
         if result._data is not None and not _has_levels(curves[edge.cause, edge.effect]):
             _draw_rug(axes, result._data.values[:, result._data.names.index(edge.cause)])
         axes.set(xlabel=_label(edge.cause), ylabel=_label(edge.effect))
-        axes.set_title(edge.form + ", doubtful" * edge.doubtful, loc="left")
+        partners = getattr(edge, "joint_with", "")
+        form = f"joint with {partners}" if partners else edge.form
+        axes.set_title(_label("doubtful, " * edge.doubtful + form), loc="left", size=7.5)
     if len(shown) < len(bent):
         figure.suptitle(f"The {len(shown)} strongest of {len(bent)} edges that are not linear")
     return figure

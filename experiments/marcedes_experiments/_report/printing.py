@@ -8,6 +8,7 @@ import numpy as np
 from marcedes_experiments._report.analysis.labels import written
 from marcedes_experiments._report.analysis.scores import Scores, notes_on
 from marcedes_experiments._report.contents import SPECIAL, Contents
+from marcedes_experiments._report.kinds import ERRORS
 from marcedes_experiments._report.tables.by_cell import mean_text
 from marcedes_experiments._text import align
 
@@ -36,6 +37,7 @@ def printed(contents: Contents) -> str:
             lines.append([written(title), name, count, *(_entry(s, cells, m) for s in shown)])
             title = ""
     table = align(lines, 2) if len(groups) > 1 else align([line[1:] for line in lines])
+    notes += [f"Mean ± {ERRORS[selection.error]}."] * ("±" in table)
     notes += notes_on(shown, cells=False) if shown else []
     return f"{table}\n\n{_wrapped(written(' '.join(notes)))}" if selection.has_notes else table
 
