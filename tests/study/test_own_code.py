@@ -97,6 +97,7 @@ def edit(name):
     Path(name).write_text(Path(name).read_text().replace("1", "2"))
 
 
+@pytest.mark.slow
 def test_what_a_run_really_used_is_watched_and_nothing_else(project):
     files = {
         "far": "elsewhere/far_helper.py",

@@ -22,6 +22,7 @@ def is_gone(process):
         return True
 
 
+@pytest.mark.slow
 def test_only_what_is_missing_or_changed_runs(lab):
     assert lab.study(["counted"]).status == 0
     first = lab.runs()
@@ -52,6 +53,7 @@ def test_a_new_metric_needs_no_refit(lab, monkeypatch):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_a_stopped_study_resumes_to_the_same_table_and_leaves_no_worker(lab, stop):
     options = "replicates=8", "jobs=2", "+method.counted.pause=0.25"
     process = subprocess.Popen([*COMMAND, *lab.arguments(["counted"], *options)], stderr=-1)

@@ -4,6 +4,7 @@ import sys
 
 import pandas as pd
 import psutil
+import pytest
 
 from tests.helpers import COMMAND, chain_table, wait_until
 
@@ -36,6 +37,7 @@ def test_a_method_that_cannot_apply_is_counted(lab):
     assert list(lab.runs()["status"]) == ["not_applicable"] * 2
 
 
+@pytest.mark.slow
 def test_a_users_generator_and_table(lab):
     lab.study([], "+data._target_=adapters.draw", "+data.slope=2", built_in=["empty"])
     assert list(lab.runs()["shd"]) == [4, 4]
@@ -47,6 +49,7 @@ def test_a_users_generator_and_table(lab):
     assert list(lab.runs()["edges"]) == [2] and lab.runs()["mcc"].isna().all()
 
 
+@pytest.mark.slow
 def test_results_are_the_same_however_they_are_run(lab):
     for out, option in {"one": "jobs=1", "two": "jobs=2", "dask": "executor=dask"}.items():
         outcome = lab.study(["counted"], f"out={out}", option, built_in=["pc", "tl"])
@@ -54,6 +57,7 @@ def test_results_are_the_same_however_they_are_run(lab):
         pd.testing.assert_frame_equal(lab.runs(out), lab.runs("one"), check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_real_cluster_without_a_shared_disk_survives_losing_a_worker(lab, tmp_path_factory):
     elsewhere = tmp_path_factory.mktemp("cluster")
     contact = elsewhere / "scheduler.json"
@@ -86,6 +90,7 @@ def test_a_real_cluster_without_a_shared_disk_survives_losing_a_worker(lab, tmp_
     pd.testing.assert_frame_equal(lab.runs(), lab.runs("local"), check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_cluster_starts_again_when_its_walltime_has_ended_every_worker(lab):
     cluster = {"_target_": "distributed.LocalCluster", "n_workers": 0, "threads_per_worker": 1}
     cluster |= {"host": "127.0.0.1", "dashboard_address": "null", "silence_logs": 50}

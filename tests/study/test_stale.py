@@ -15,7 +15,7 @@ from marcedes_experiments._datasets.tables import Table
 from marcedes_experiments._study.config import compose_configs
 from marcedes_experiments._study.planning import plan
 from marcedes_experiments._study.records import describe_data, is_same_data
-from tests.helpers import assert_refused, chain_table
+from tests.helpers import assert_refused, chain_table, run_python
 
 SMALL = {"n": 40, "p": 5, "replicates": 2, "jobs": 1, "out": "out", "report": False}
 LOGGED = "data.table=table.csv", "+data.log_columns=[a]", "data.rows=50"
@@ -37,6 +37,19 @@ def test_no_key_depends_on_the_last_bit_of_a_logarithm(lab, monkeypatch):
     round_otherwise(monkeypatch)
     assert (keys(*LOGGED), keys("data.name=sachs", "+data.log=true")) == before
     assert len({*before[0], *keys(*LOGGED[::2]), *keys(*LOGGED, "++data.log_columns=[b]")}) == 6
+
+
+@pytest.mark.slow
+def test_keys_are_the_same_without_numpys_vector_instructions(lab):
+    (chain_table() + 9).to_csv("table.csv", index=False)
+    features = np._core._multiarray_umath.__cpu_dispatch__
+    code = (
+        "from marcedes_experiments._study import config, planning\n"
+        f"configs = config.compose_configs(['methods=[empty]', *{LOGGED}])\n"
+        "print(*(run.key for run in planning.plan(configs).runs))"
+    )
+    plain = run_python(code, env=os.environ | {"NPY_DISABLE_CPU_FEATURES": " ".join(features)})
+    assert plain.split() == keys(*LOGGED)
 
 
 def test_a_store_keyed_by_logarithms_is_still_recognised(lab, monkeypatch):

@@ -104,11 +104,12 @@ def under_former_recipes(
     draws: list[Draw], runs: list[Run], is_held: Callable[[Scenario], bool]
 ) -> tuple[list[Draw], list[Run]]:
     """A scenario takes back an earlier identity, and so its seeds, if results are held under it."""
-    scenarios = {id(draw.scenario): draw.scenario for draw in draws}
-    former = {key: next(filter(is_held, each.formerly), None) for key, each in scenarios.items()}
+    scenarios = {(draw.scenario.recipe, draw.scenario.version): draw.scenario for draw in draws}
+    held = {key: next(filter(is_held, each.formerly), None) for key, each in scenarios.items()}
 
     def moved(draw: _Drawn) -> _Drawn:
-        scenario = former.get(id(draw.scenario))
-        return draw if scenario is None else replace(draw, scenario=scenario)
+        if (former := held[draw.scenario.recipe, draw.scenario.version]) is None:
+            return draw
+        return replace(draw, scenario=replace(draw.scenario, former_recipe=former.former_recipe))
 
     return list(map(moved, draws)), list(map(moved, runs))

@@ -97,12 +97,9 @@ def _is_held(scenario: Scenario, runs: list[Run], base: Any, out: Path) -> bool:
         folder = base_folder(str(base))
         found = identify(read_runs(folder), folder, [scenario])
         return any(draw and draw.scenario is scenario for draw in found)
-    own = (run for run in runs if run.scenario.source is scenario.source)
-    return any(
-        Store(out).find(replace(run, scenario=scenario))
-        for run in own
-        if run.scenario.n == scenario.n
-    )
+    recipe = replace(scenario, former_recipe=None).recipe
+    own = (replace(run, scenario=scenario) for run in runs if run.scenario.recipe == recipe)
+    return any(map(Store(out).find, own))
 
 
 def _warnings(absent: Mapping[str, list[str]], informed: list[Run]) -> list[str]:
