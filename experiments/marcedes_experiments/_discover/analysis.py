@@ -102,28 +102,30 @@ def analyse_as_suits(linear: Learner, problem: Problem, tell: Callable[[str], No
     first = analyse(linear, problem, looks=True)._replace(
         choice=f"Chose {linear.name}: the columns are continuous, and nothing calls for a curve."
     )
+    simple = first
     if "hidden_factor" in first.kinds:
         tell(f"Trying {HIDDEN}, since the table seems to have a hidden factor.")
         hidden = analyse(choose_learner(HIDDEN, {}), problem)
-        has_factors = hidden.fit.loadings is not None and len(hidden.fit.loadings) > 0
-        if has_factors and not hidden.kinds & {"residual_on_cause", "dependent_residuals"}:
-            return hidden._replace(choice=f"Chose {HIDDEN}: a hidden factor drives many columns.")
+        if hidden.fit.loadings is not None and len(hidden.fit.loadings):
+            simple = hidden._replace(choice=f"Chose {HIDDEN}: a hidden factor drives many columns.")
+            if not hidden.kinds & {"residual_on_cause", "dependent_residuals"}:
+                return simple
     misfits = first.checks.fit_p_value < _WORTH_A_FLEXIBLE_FIT or "skewed" in first.kinds
     is_pooled = first.data.design.condition is None
     is_blurred = is_pooled and may_be_blurred(problem.sample.draws[0].values, first.fit.dag)
     if not misfits and not is_blurred:
-        return first
+        return simple
     tell(f"Trying {FLEXIBLE}, which may fit better.")
     flexible = analyse(choose_learner(FLEXIBLE, {}), problem, looks=True, factors=first.factors)
     departures = {problem.sample.names[j]: words for j, words in flexible.fit.departures.items()}
     found = {word for words in departures.values() for word in words}
     if len(first.checks.findings) == len(problem.symptoms) < len(flexible.checks.findings):
-        return first  # the simpler model passes the checks, and the richer one does not
+        return simple  # the simpler model passes the checks, and the richer one does not
     if is_blurred and "blurred" in found and (len(found) == 1 or not misfits):
         choice = f"Chose {FLEXIBLE}: the columns look measured with error, which adds weak edges."
         return flexible._replace(choice=choice)
     if not misfits or not found - {"blurred"}:
-        return first
+        return simple
     what = ", ".join(text for word, text in _DEPARTURES.items() if word in found) or "another law"
     why = f"straight lines do not fit {quoted(departures, most=4)} ({what})"
     if "faint_departure" in flexible.kinds:
