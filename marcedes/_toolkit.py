@@ -4,6 +4,8 @@ Importing it loads neither numba nor scikit-learn.
 """
 
 # ruff: noqa: F401
+from typing import TYPE_CHECKING
+
 from marcedes._dag import (
     causal_layers,
     edges_in_causal_order,
@@ -49,3 +51,12 @@ from marcedes._validation import (
     constant_columns,
     make_rng,
 )
+
+if TYPE_CHECKING:
+    from marcedes._flexible_search.model import AdditiveModel
+
+
+def additive_model(data: Data) -> "AdditiveModel":
+    from marcedes._flexible_search.model import AdditiveModel  # loads numba
+
+    return AdditiveModel(data)

@@ -150,7 +150,8 @@ def _within_groups(
     )
     centred = contrasts(first.values, groups)[later]
     series, order = np.where(sample.guessed[later], np.nan, centred), np.arange(len(groups))
-    factors, parts = np.ones((len(later), 1)), dict[str, Any]()
+    factors: np.ndarray = np.ones((len(later), 1))
+    parts: dict[str, Any] = {}
     if first.design.condition is None:
         factors = spread_factors(centred, groups[later])[:, None]
         codes, sites = pd.factorize(table.labels[name].unique().take(groups[later]))
