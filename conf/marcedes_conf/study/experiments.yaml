@@ -11,6 +11,7 @@ methods: [order_search, flexible_search, gies, gnies, flop, direct_lingam]
 # GnIES's greedy search for targets takes half a minute a fit, and far longer on curves.
 method:
   gnies: {approach: rank}
+  direct_lingam: {compiled: true}
 max_replicates: {gnies: 2}
 conditions: 4
 weight_range: [0.5, 1]

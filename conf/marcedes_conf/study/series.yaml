@@ -7,6 +7,7 @@ p: 10
 replicates: 20
 reference: order_search
 methods: [order_search, flexible_search, var_lingam, pcmci_plus, pc]
+max_replicates: {pcmci_plus: 10}
 lags: 1
 weight_range: [0.3, 0.8]
 standardise: true

@@ -47,12 +47,13 @@ class Generated(Source):
     ) -> DataSet:
         result = self.generator.load()(n, p, rng, **self.generator.settings)
         parts = result if isinstance(result, tuple) else (result, None)
-        table, truth, design = (*parts, {}) if len(parts) == 2 else (*parts, *[None] * 3)[:3]
-        if len(parts) > 3 or not isinstance(design, Mapping):
+        design = parts[2] if len(parts) == 3 else {}
+        if len(parts) not in (2, 3) or not isinstance(design, Mapping):
             raise InputError(
                 f"The generator gave {len(parts)} things. Return (table, truth), and perhaps a "
                 "dict of conditions, targets or lags after them."
             )
+        table, truth = parts[:2]
         for key in design.keys() - set(_DESIGN):
             raise InputError(f"The generator gave the key {key!r}. {suggestion(key, _DESIGN)}")
         data = check_data(table, categories=True, gaps=True)
@@ -64,7 +65,7 @@ class Generated(Source):
         lags = design.get("lags", self.lags)
         check_number("The generator's lags", lags, 0, whole=True)
         if isinstance(truth, list | tuple | np.ndarray) and np.ndim(truth) == 3:
-            lags, truth = max(lags, len(truth) - 1), np.vstack(truth)
+            lags, truth = max(lags, len(truth) - 1), np.vstack([*truth])
             size = p * (lags + 1)
             truth = np.pad(truth, [(0, size - len(truth)), (0, size - p)])
         if truth is not None:

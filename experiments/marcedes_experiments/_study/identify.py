@@ -33,7 +33,7 @@ def stored_scenarios(folder: Path) -> list[Scenario]:
 
 def identify(rows: pd.DataFrame, folder: Path, scenarios: Sequence[Scenario]) -> list[Draw | None]:
     """For each row, its data set if one of these scenarios gives exactly that."""
-    by_size = defaultdict(list)
+    by_size: dict[tuple[int, int], list[Scenario]] = defaultdict(list)
     for scenario in scenarios:
         by_size[scenario.n, scenario.p] += [scenario, *scenario.formerly]
     evidence, found = _Evidence(folder), {}
