@@ -1,22 +1,142 @@
-"""The rule by which an arrow earns the word "supported"."""
+"""The rule by which an arrow earns the word "supported".
+
+A probability presumes the model, and on measured tables the arrows above .99 are right only two
+times in three. These tests are the ones that told the right arrows from the wrong there.
+"""
 
 from collections.abc import Callable
 
 import numpy as np
+from scipy.special import ndtri
+from scipy.stats import rankdata
 
+from marcedes._dag import reachable
 from marcedes._data import Data
+from marcedes._diagnostics.experiments import deciding_conditions
+from marcedes._errors import InputError
 from marcedes._fit import Fit
-from marcedes._knowledge import Knowledge
+from marcedes._flexible_search.constants import ROWS_PER_CONDITION
+from marcedes._flexible_search.misfit import dispersion
+from marcedes._knowledge import Knowledge, resolve_knowledge
+from marcedes._regression import regress_on_parents, standardise
+from marcedes._rows.context import standardised_within
+from marcedes._rows.resampling import subsampled_rows
 
 _LIKELY = 0.9
+_STRONG = 0.2  # a partial correlation; measurement error alone makes edges of about half that
+# Evidence for a direction, in log-likelihood per row, and the least in all.
+_BY_SHAPE, _BY_COLLIDER, _IN_ALL = 0.01, 0.003, 1.5
+_COARSER = 0.9  # the effect's number of distinct values over the cause's
+_HALVES, _RETURNS = 4, 3  # subsamples, and how many must hold the arrow, net of reversals
+_ROWS_FOR_A_FLEXIBLE_REFIT, _MOST_ROWS = 500, 2000
+_MOST, _ENOUGH_ARROWS = 0.65, 5  # the proportion of firm arrows from which the model is trusted
 
 
 def arrows_that_hold(
     data: Data, fit: Fit, knowledge: Knowledge | None, seed: int, refit: Callable[[Data], Fit]
 ) -> np.ndarray:
     """Marks the arrows of `fit` that may be called supported. `refit` runs the same method."""
-    is_rich = fit.forms is not None or fit.hidden_probabilities is not None
-    if is_rich and fit.probabilities is not None:
-        # With so many explanations to choose from, a weak edge is false more often than not.
-        return fit.dag & (fit.probabilities >= _LIKELY)
-    return fit.dag
+    dag, rng = fit.dag, np.random.default_rng(seed)
+    constraints = resolve_knowledge(knowledge, data.names)
+    is_given = constraints.required | ~constraints.allowed.T
+    pooled = data if data.design.condition is None else standardised_within(data)
+    normal = standardise(ndtri(rankdata(pooled.values, axis=0) / (len(data.values) + 1)))[0]
+    correlation = normal.T @ normal / len(normal)
+    is_strong = _strengths(fit, correlation) >= _STRONG
+    likely = dag & (is_strong | ~_has_a_detour(dag))
+    if fit.probabilities is not None:
+        likely &= fit.probabilities >= _LIKELY
+    is_settled = is_given | (is_strong & (deciding_conditions(data, fit) != ""))
+
+    firm = likely & ~is_settled
+    if fit.departures:  # so many models compete that a small misfit can decide between them
+        firm &= is_strong
+        firm &= _has_a_reason(pooled, dag, firm, correlation, rng)
+    firm &= _is_stable(data, fit, firm, refit, rng)
+    # What is set or born with is recorded in few values, so the opposite needs more than a fit.
+    distinct = np.array([min(len(np.unique(x)), len(x) / 2) for x in data.values.T])
+    is_plausible = distinct >= _COARSER * distinct[:, None]
+    holds = firm & is_plausible
+    count = (dag & ~is_settled).sum()
+    if count >= _ENOUGH_ARROWS and firm.sum() >= _MOST * count and _fits(pooled, fit):
+        holds = firm | is_plausible
+    return np.asarray(likely & (holds | is_settled))
+
+
+def _strengths(fit: Fit, correlation: np.ndarray) -> np.ndarray:
+    if fit.strengths is not None:
+        return fit.strengths
+    strengths = np.zeros(fit.dag.shape)
+    for j, own in enumerate(fit.dag.T):
+        parents = np.flatnonzero(own)
+        strengths[parents, j] = np.abs(_partial(correlation, [j, *parents])[1:])
+    return strengths
+
+
+def _partial(correlation: np.ndarray, among: list[int]) -> np.ndarray:
+    """Of the first variable with each, given the others."""
+    precision = np.linalg.inv(correlation[np.ix_(among, among)] + 1e-9 * np.eye(len(among)))
+    return np.asarray(-precision[0] / np.sqrt(precision[0, 0] * precision.diagonal()))
+
+
+def _has_a_detour(dag: np.ndarray) -> np.ndarray:
+    """Pairs joined through another variable, which leaks if it is measured with error."""
+    steps = dag.astype(np.float32)
+    return np.asarray(steps @ reachable(dag) + steps.T @ steps + steps @ steps.T > 0)
+
+
+def _has_a_reason(
+    data: Data,
+    dag: np.ndarray,
+    arrows: np.ndarray,
+    correlation: np.ndarray,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Marks the arrows that a collider fixes, or that fit clearly better than their reverse."""
+    from marcedes._flexible_search.model import AdditiveModel  # it loads the compiler
+
+    n, found = len(data.values), np.zeros_like(arrows)
+    if not arrows.any():
+        return found
+    model = AdditiveModel(data, np.sort(rng.permutation(n)[:_MOST_ROWS]))
+    for i, j in np.argwhere(arrows).tolist():
+        own = np.flatnonzero(dag[:, i]).tolist()
+        for k in np.flatnonzero(dag[:, j] & ~dag[:, i] & ~dag[i] & (np.arange(len(dag)) != i)):
+            # Two causes of one effect grow more dependent when it is held fixed.
+            before, after = (_partial(correlation, [i, k, *own, *x])[1] for x in ([], [j]))
+            found[i, j] |= (after**2 - before**2) / 2 > max(_BY_COLLIDER, _IN_ALL / n)
+        if not found[i, j]:
+            both = set(np.flatnonzero(dag[:, i] | dag[:, j]).tolist()) - {i}
+            forward = model.local_score(i, both) + model.local_score(j, both | {i})
+            backward = model.local_score(j, both) + model.local_score(i, both | {j})
+            found[i, j] = backward - forward > max(_BY_SHAPE * len(model.rows), _IN_ALL)
+    return found
+
+
+def _is_stable(
+    data: Data, fit: Fit, arrows: np.ndarray, refit: Callable[[Data], Fit], rng: np.random.Generator
+) -> np.ndarray:
+    """Stability selection (Meinshausen and Bühlmann, 2010), stopped once its answer is known."""
+    most = _ROWS_FOR_A_FLEXIBLE_REFIT if fit.departures else _MOST_ROWS
+    most = max(most, ROWS_PER_CONDITION * len(data.design.labels), 2 * max(map(len, data.levels)))
+    returns = np.zeros(arrows.shape)
+    for left in range(_HALVES, 0, -1):
+        if not (arrows & (returns + left >= _RETURNS)).any():
+            break
+        rows = subsampled_rows(data, min(0.5, most / len(data.values)), rng)
+        # A rare value must not vanish, or its column would be constant.
+        is_constant = np.ptp(data.values[rows], axis=0) == 0
+        others = (data.values != data.values[rows[0]])[:, is_constant].argmax(axis=0)
+        try:
+            dag = refit(data.take_rows(np.union1d(rows, others))).dag
+        except InputError:  # too few rows, so it holds no arrow
+            continue
+        returns += 1.0 * dag - dag.T
+    return returns >= _RETURNS
+
+
+def _fits(data: Data, fit: Fit) -> bool:
+    residuals = fit.residuals
+    if residuals is None:
+        residuals = data.values - data.values @ regress_on_parents(data.values, fit.dag)
+    return dispersion(data.values, residuals, fit.dag) == 1

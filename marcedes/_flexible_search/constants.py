@@ -20,6 +20,9 @@ LARGEST_COUNT = 60  # beyond it a density serves as well as Poisson's law
 CURVE, INTERACTION, SPREAD, TERM, TRANSFORM = 1.0, 0.0, 1.0, 3.0, 8.0
 FEATURE_PER_LOG_N = 0.3  # between AIC and BIC, since a true curve needs many small terms
 CURVES_FOR_TRUST = 3  # with fewer in the graph, a curve's features pay nearer BIC's rate
+# Of an arrow into a coarser column. What is set or born with is recorded in few levels, and on
+# measured tables such arrows are right half the time, against seven in eight the other way.
+COARSE_EFFECT, FINE_LEVELS = 3.0, 30
 KERNEL_DENSITY = 1.0  # a named error distribution wins a tie
 
 # Model selection within a family
@@ -40,12 +43,15 @@ WILD_RESIDUAL = 4.0  # in standard deviations
 # The search
 ROWS_FOR_ANNEALING, ROWS_FOR_SAMPLING = 1000, 10_000  # the last tests use every row
 ROWS_PER_CONDITION = 60  # when annealing, to see a change of level or spread
+WIDE, DENSE = 40, 3  # with more columns, and more parents each, the chains keep to candidates
 FAR_FROM_LINEAR = 0.08  # for each cell; wrong arrows on a linear table gain less
 PILOT_HINT = 0.6  # the proportion of the table's penalty that a pilot must gain for a full search
 MEASUREMENT_ERROR = 4.0  # the penalty of one error variance for all columns
 
 # Tempering; see misfit.py
 MISFIT_ALLOWANCE = 3.0  # in standard errors, so that a table inside the model is seldom tempered
-MISFIT_WEIGHT = 16.0  # the test's degrees of freedom for one edge, over which a misfit is spread
-LEAST_EFFECTIVE_ROWS = 400  # with fewer, the penalties already hold small misfits off
+MISFIT_WEIGHT = 24.0  # the test spreads a misfit over many degrees of freedom, and an edge does not
+# With fewer rows the penalties hold small misfits off. A narrow table has few pairs for them to
+# link, and needs its rows for the directions.
+LEAST_EFFECTIVE_ROWS, LEAST_EFFECTIVE_CELLS = 300, 4000
 ROWS_PER_EFFECTIVE_ROW = 2  # when sampling a tempered score: more would change little

@@ -24,7 +24,7 @@ from marcedes._flexible_search.regression import (
 _GRID = 200  # a feature is kept at this many quantiles, and as many even steps
 _MOST_ROWS = 2000  # that are kept, to average over and to draw errors from
 _NEIGHBOURS = 0.1  # the proportion of those, nearest in mean, that lend a row its error
-_CURVE_POINTS = 25
+_CURVE_POINTS, _ROWS_FOR_A_CURVE = 25, 400
 _SLOPE_SPAN = 0.35  # each way, in interquartile ranges
 
 
@@ -140,10 +140,10 @@ class Mechanism:
         bends = np.maximum(np.subtract.outer(indexes[1], self._knots), 0) @ self._bends
         return (indexes[:1] + bends).clip(*self._range)
 
-    def _with_cause_at(self, i: int, values: np.ndarray) -> np.ndarray:
+    def _with_cause_at(self, i: int, values: np.ndarray, step: int = 1) -> np.ndarray:
         """The response of the kept rows to each row of values: one value, or one for each."""
-        cause, seen = self._causes[i], self._seen
-        indexes = self._seen_indexes[:, None].repeat(len(values), axis=1)
+        cause, seen = self._causes[i], self._seen[:, ::step]
+        indexes = self._seen_indexes[:, None, ::step].repeat(len(values), axis=1)
         for slopes, term in zip(self._slopes.T, self._terms, strict=False):
             if (k := dict(term).get(i)) is not None:
                 change = cause.feature(k, values) - cause.feature(k, seen[i])
@@ -186,7 +186,8 @@ class Mechanism:
             even = np.linspace(*np.quantile(self._seen[i], [0.01, 0.99]), _CURVE_POINTS // 2)
             usual = np.quantile(self._seen[i], np.linspace(0.02, 0.98, _CURVE_POINTS - len(even)))
             grid = grid[np.unique(grid.searchsorted([*even, *usual]).clip(max=len(grid) - 1))]
-        means = self._with_cause_at(i, grid[:, None]).mean(axis=2).T
+        step = 1 + len(self._seen_y) // _ROWS_FOR_A_CURVE
+        means = self._with_cause_at(i, grid[:, None], step).mean(axis=2).T
         return grid, means[:, 1:] if len(self._levels) == 2 else means
 
     def slope(self, parent: int) -> float:

@@ -6,42 +6,45 @@ of fit finds, as in the quasi-BIC. A table that passes the test keeps the weight
 """
 
 import math
-from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.stats import rankdata
 
 from marcedes._flexible_search import constants as c
-from marcedes._flexible_search.family import Family
-from marcedes._flexible_search.model import AdditiveModel
+
+if TYPE_CHECKING:
+    from marcedes._flexible_search.model import AdditiveModel
 
 _ORDERS = np.arange(5)
 
 
-def misfit_tests(model: AdditiveModel, families: Sequence[Family], rng: np.random.Generator):
-    """For each child, a chi-square of its residuals' dependence on its parents, and its degrees of
-    freedom. It is a smooth test on the ranks (Kallenberg and Ledwina, 1999)."""
-    n, tests = len(model.rows), []
-    for family in (each for each in families if len(each.parents)):
-        residuals = family.normal_scores(model.columns[family.child], n, rng)
-        own = _cosines((residuals.argsort().argsort() + 0.5) / n, n)
-        causes = [model.columns[j] for j in family.parents]
-        others = np.hstack([_cosines(x.ranks[x.codes[model.rows]], len(x.values)) for x in causes])
-        tests.append((n * np.sum((own.T @ others) ** 2), own.shape[1] * others.shape[1]))
-    return np.array(tests).reshape(-1, 2)
-
-
-def likelihood_power(
-    model: AdditiveModel, families: Sequence[Family], rng: np.random.Generator
-) -> float:
-    n = len(model.rows)
-    if n <= c.LEAST_EFFECTIVE_ROWS:
-        return 1.0
-    statistic, freedom = misfit_tests(model, families, rng).sum(axis=0)
+def dispersion(values: np.ndarray, residuals: np.ndarray, dag: np.ndarray) -> float:
+    """1 unless the residuals depend on the causes, by a smooth test on their ranks."""
+    causes = {i: _cosines(values[:, i]) for i in np.flatnonzero(dag.any(axis=1))}
+    statistic, freedom = 0.0, 0
+    for j in np.flatnonzero(dag.any(axis=0)):
+        others = np.hstack([causes[i] for i in np.flatnonzero(dag[:, j])])
+        correlations = _cosines(residuals[:, j]).T @ others
+        statistic += len(values) * np.sum(correlations**2)
+        freedom += correlations.size
     excess = statistic - freedom - c.MISFIT_ALLOWANCE * math.sqrt(2 * freedom)
-    dispersion = 1 + c.MISFIT_WEIGHT * max(excess, 0) / max(freedom, 1)
-    return float(max(1 / dispersion, c.LEAST_EFFECTIVE_ROWS / n))
+    return 1 + c.MISFIT_WEIGHT * max(excess, 0) / max(freedom, 1)
 
 
-def _cosines(ranks: np.ndarray, values: int) -> np.ndarray:
-    """Orthonormal columns, without the constant."""
-    return np.linalg.qr(np.cos(np.pi * ranks[:, None] * _ORDERS[:values]))[0][:, 1:]
+def likelihood_power(model: "AdditiveModel", dag: np.ndarray, rng: np.random.Generator) -> float:
+    n = len(model.rows)
+    least = max(c.LEAST_EFFECTIVE_ROWS, c.LEAST_EFFECTIVE_CELLS / len(dag)) / n
+    if least >= 1:
+        return 1.0
+    families = model.families(dag)
+    residuals = np.column_stack([f.normal_scores(model.columns[f.child], n, rng) for f in families])
+    values = np.column_stack([column.codes[model.rows] for column in model.columns])
+    return float(max(1 / dispersion(values, residuals, dag), least))
+
+
+def _cosines(values: np.ndarray) -> np.ndarray:
+    """Of the ranks, as orthonormal columns without the constant."""
+    ranks = (rankdata(values) - 0.5) / len(values)
+    orders = _ORDERS[: len(np.unique(ranks))]
+    return np.linalg.qr(np.cos(np.pi * ranks[:, None] * orders))[0][:, 1:]

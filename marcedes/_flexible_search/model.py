@@ -80,6 +80,9 @@ class AdditiveModel:
         first, last = self.table.responses.first[[child, child + 1]]
         return self._fit(first, last, own) + float(self.prior[child, own].sum())
 
+    def score(self, dag: np.ndarray) -> float:
+        return sum(self.local_score(j, np.flatnonzero(own)) for j, own in enumerate(dag.T))
+
     def family(self, child: int, parents: Collection[int]) -> Family:
         own = np.array(sorted(parents), np.int16)
         first, last = self.table.responses.first[[child, child + 1]]

@@ -11,6 +11,7 @@ import numpy as np
 from marcedes._data import Data
 from marcedes._errors import InputError
 from marcedes._fit import Fit
+from marcedes._flexible_search import constants as c
 from marcedes._flexible_search.columns import Column, canonical_order, read_columns
 from marcedes._flexible_search.model import AdditiveModel
 from marcedes._flexible_search.records import MOST_PARENTS
@@ -64,6 +65,9 @@ def pose(data: Data, knowledge: Knowledge | None) -> Problem:
     targeting = constraints.required & (positions >= p)[:, None]
     interventions = {j: np.flatnonzero(own) for j, own in enumerate(targeting.T) if own.any()}
     model = AdditiveModel(wider.take_columns(positions), rows, interventions, most_required)
+    levels = np.log([min(len(column.values), c.FINE_LEVELS) for column in model.columns])
+    into_coarser = np.tanh(levels - levels[:, None]).clip(0) * constraints.allowed
+    model.prior = (c.COARSE_EFFECT * into_coarser).astype(np.float32)
     free = (_where_it_varies(column, marks) for column in columns[:p])
     is_numeric = not data.has_levels.any() and all(column.is_continuous for column in free)
     return Problem(data, model, constraints, positions, copies, is_numeric)

@@ -8,14 +8,14 @@ import numpy as np
 
 from marcedes._fit import Fit
 from marcedes._flexible_search import constants as c
-from marcedes._flexible_search.blur import blur_share
 from marcedes._flexible_search.family import Family
+from marcedes._flexible_search.linear_rival import LinearRival
 from marcedes._flexible_search.misfit import likelihood_power
 from marcedes._flexible_search.model import AdditiveModel
-from marcedes._flexible_search.penalties import NEVER, Penalties, default_penalties
+from marcedes._flexible_search.penalties import Penalties, default_penalties
 from marcedes._flexible_search.problem import Problem
 from marcedes._flexible_search.records import CONTINUOUS, NORMAL
-from marcedes._knowledge import Constraints
+from marcedes._search.averaging import edge_probabilities
 from marcedes._search.driver import Driver, best_of
 from marcedes._search.samples import most_probable_dag, sample_of
 from marcedes._search.space import search_space
@@ -39,61 +39,60 @@ def search(
     """The linear graph, if there can be one, stands unless the table gains enough without it."""
     model, constraints = problem.model, problem.constraints
     n, p = len(model.rows), len(model.columns)
-    least_rows = c.ROWS_PER_CONDITION * len(problem.data.design.labels)
     model = model.with_penalties(default_penalties(n, p, edge_penalty))
-    few = model.on_at_most(max(c.ROWS_FOR_ANNEALING, least_rows), rng)
     normal = model.layout["start"] + NORMAL
     correlation = model.table.basis.gram[np.ix_(normal, normal)]
     space = search_space(constraints, correlation, model.most_parents)
-    scorer = few.scorer(space)
+    least_rows = c.ROWS_PER_CONDITION * len(problem.data.design.labels)
+    few = model.on_at_most(max(c.ROWS_FOR_ANNEALING, least_rows), rng)
+    scorer, rival = few.scorer(space), LinearRival(problem, model, fit_linear)
+
     starts = [driver.start(space, i) for i in range(len(driver.streams))]
+    starts[0] = best_of(run_chain(scorer, starts[0], [COLD], rng))
+    first, rough = starts[0].edges(), few
+    if (linear := rival.graph_unless_far(first, few)) is not None:
+        # A linear table's chains would quarrel long over flexible fits to its noise.
+        starts[0] = best_of(run_chain(scorer, sample_of(linear), [1.0, COLD], rng))
+    elif few is not model:
+        # A table that misfits is annealed with a tempered score, whose graphs are sparser.
+        power = likelihood_power(model, first, rng)
+        rough = model.with_penalties(default_penalties(n, p, edge_penalty, power))
+        rough = rough.on_at_most(int(np.clip(_rows_for(rough), least_rows, len(few.rows))), rng)
+    best, ends, near = starts[0].edges(), [], space
+    if p > c.WIDE and best.sum() > c.DENSE * p:
+        # Keep to the pairs that the pilots linked (Kuipers, Suter and Moffa, 2022).
+        linked = first | best if linear is None else first | best | linear
+        near = search_space(constraints, correlation, model.most_parents, linked | linked.T)
+    if linear is None or not rival.stands(best, c.PILOT_HINT):
+        is_same = rough is few and near is space
+        ends = driver.anneal(scorer if is_same else rough.scorer(near), starts)
+        best = best_of(ends).edges()
+        linear = rival.graph_unless_far(best, few)
 
-    rigid = model.with_penalties(model.penalties.linear())
-    # A linear table's conditions may change its spreads and slopes, so only its curves count.
-    plain = rigid
-    if problem.data.design.labels:
-        plain = model.with_penalties(model.penalties._replace(curve=NEVER, transform=NEVER))
-
-    def stays_linear(dag: np.ndarray, linear: np.ndarray, proportion: float) -> bool:
-        enough = proportion * _table_penalty(model)
-        return _gain(model, plain.penalties, dag, linear) < enough and not _blur(
-            model, constraints, dag
-        )
-
-    linear = None
-    if problem.is_numeric:
-        starts[0] = best_of(run_chain(scorer, starts[0], [COLD], rng))
-        if _may_be_linear(few, plain.penalties, starts[0].edges()):
-            # A linear table's chains would quarrel long over flexible fits to its noise.
-            linear = problem.dag_of(fit_linear())
-            starts[0] = best_of(run_chain(scorer, sample_of(linear), [1.0, COLD], rng))
-            if stays_linear(starts[0].edges(), linear, c.PILOT_HINT):
-                return Posterior(rigid, linear)
-    ends = driver.anneal(scorer, starts)
-    best = best_of(ends).edges()
-    if problem.is_numeric and linear is None and _may_be_linear(few, plain.penalties, best):
-        linear = problem.dag_of(fit_linear())
-    if linear is not None and stays_linear(best, linear, 1.0):
-        return Posterior(rigid, linear)
-
-    is_near_linear = linear is not None and _gain(
-        model, plain.penalties, best, linear
-    ) < _table_penalty(model)
-    blur = _blur(model, constraints, best) if is_near_linear else 0.0
-    power = likelihood_power(model, model.families(best), rng)
-    penalties = learnt_penalties(
-        default_penalties(n, p, edge_penalty, power), few.families(best), n
-    )
-    if edge_penalty is None:
-        # An edge that only measurement error makes has a partial correlation of up to its share.
-        penalties = penalties._replace(edge=penalties.edge + n * power * blur**2 / 2)
+    error = 0.0
+    if linear is not None and (not ends or rival.stands(best, 1.0)):
+        penalties, error = model.penalties.linear(), rival.measurement_error(best)
+        if not error:
+            return Posterior(model.with_penalties(penalties), linear)
+        if edge_penalty is None:
+            # An edge that only the error makes has a partial correlation of up to its share.
+            penalties = penalties._replace(edge=penalties.edge + n * error**2 / 2)
+    else:
+        power = likelihood_power(model, best, rng)
+        penalties = default_penalties(n, p, edge_penalty, power)
+        penalties = learnt_penalties(penalties, few.families(best), n)
     model = model.with_penalties(penalties)
-    rows = np.clip(c.ROWS_PER_EFFECTIVE_ROW * n * power, len(few.rows), c.ROWS_FOR_SAMPLING)
-    sampler = model.on_at_most(int(rows), rng).scorer(space)
-    probabilities = driver.average(sampler, ends, model.scorer(space).log_odds)
+    rows = np.clip(_rows_for(model), len(few.rows), max(c.ROWS_FOR_SAMPLING, least_rows))
+    sampler = model.on_at_most(int(rows), rng).scorer(near)
+    samples = driver.sample(sampler, ends or driver.anneal(sampler, starts))
+    probabilities = edge_probabilities(space, samples, model.scorer(space).log_odds)
     dag = most_probable_dag(probabilities, constraints.required)
     ranks = (-probabilities * dag - constraints.required).argsort(axis=0).argsort(axis=0)
-    return Posterior(model, dag & (ranks < model.most_parents), probabilities, blur > 0)
+    return Posterior(model, dag & (ranks < model.most_parents), probabilities, error > 0)
+
+
+def _rows_for(model: AdditiveModel) -> float:
+    return c.ROWS_PER_EFFECTIVE_ROW * len(model.rows) * model.penalties.power
 
 
 def learnt_penalties(penalties: Penalties, families: Sequence[Family], n: int) -> Penalties:
@@ -114,33 +113,3 @@ def learnt_penalties(penalties: Penalties, families: Sequence[Family], n: int) -
         spread=learnt(penalties.spread, ["spread" in words for words in continuous]),
         transform=learnt(penalties.transform, ["scale" in words for words in continuous]),
     )
-
-
-def _gain(model: AdditiveModel, plain: Penalties, *dags: np.ndarray) -> float:
-    """How much better the best of these graphs scores when its families may be flexible."""
-    linear, flexible = (
-        min(
-            sum(each.local_score(j, np.flatnonzero(own)) for j, own in enumerate(dag.T))
-            for dag in dags
-        )
-        for each in (model.with_penalties(plain), model)
-    )
-    return linear - flexible
-
-
-def _table_penalty(model: AdditiveModel) -> float:
-    """Of leaving the linear model. Chance gains more in a wide table, and in a short one."""
-    return 3 + len(model.columns) * (0.3 + 30 / len(model.rows))
-
-
-def _may_be_linear(model: AdditiveModel, plain: Penalties, dag: np.ndarray) -> bool:
-    most = c.FAR_FROM_LINEAR * len(model.rows) * len(dag) + 5 * _table_penalty(model)
-    return _gain(model, plain, dag) < most
-
-
-def _blur(model: AdditiveModel, constraints: Constraints, dag: np.ndarray) -> float:
-    # Error would explain part of a true edge that may not be drawn.
-    if np.triu(~constraints.allowed & ~constraints.allowed.T, 1).any():
-        return 0.0
-    lines = model.layout["start"]
-    return blur_share(model.table.basis.gram[np.ix_(lines, lines)], len(model.rows), dag)
