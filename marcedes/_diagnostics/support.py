@@ -29,7 +29,7 @@ _BY_SHAPE, _BY_COLLIDER, _IN_ALL = 0.01, 0.003, 1.5
 _COARSER = 0.9  # the effect's number of distinct values over the cause's
 _HALVES, _RETURNS = 4, 3  # subsamples, and how many must hold the arrow, net of reversals
 _ROWS_FOR_A_FLEXIBLE_REFIT, _MOST_ROWS = 500, 2000
-_MOST, _ENOUGH_ARROWS = 0.65, 5  # the proportion of firm arrows from which the model is trusted
+_MOST, _ENOUGH_ARROWS = 0.65, 5  # of the arrows; a measured table's are stable under half the time
 
 
 def arrows_that_hold(
@@ -48,17 +48,18 @@ def arrows_that_hold(
         likely &= fit.probabilities >= _LIKELY
     is_settled = is_given | (is_strong & (deciding_conditions(data, fit) != ""))
 
-    firm = likely & ~is_settled
+    tested = likely & ~is_settled
+    firm = stable = tested & _is_stable(data, fit, tested, refit, rng)
     if fit.departures:  # so many models compete that a small misfit can decide between them
-        firm &= is_strong
-        firm &= _has_a_reason(pooled, dag, firm, correlation, rng)
-    firm &= _is_stable(data, fit, firm, refit, rng)
+        firm = _has_a_reason(pooled, dag, stable & is_strong, correlation, rng)
     # What is set or born with is recorded in few values, so the opposite needs more than a fit.
     distinct = np.array([min(len(np.unique(x)), len(x) / 2) for x in data.values.T])
     is_plausible = distinct >= _COARSER * distinct[:, None]
     holds = firm & is_plausible
-    count = (dag & ~is_settled).sum()
-    if count >= _ENOUGH_ARROWS and firm.sum() >= _MOST * count and _fits(pooled, fit):
+    # Where the model fits and nearly the whole graph is stable, its own word is good.
+    if stable.sum() >= max(_ENOUGH_ARROWS, _MOST * (dag & ~is_settled).sum()) and _fits(
+        pooled, fit
+    ):
         holds = firm | is_plausible
     return np.asarray(likely & (holds | is_settled))
 
@@ -82,7 +83,7 @@ def _partial(correlation: np.ndarray, among: list[int]) -> np.ndarray:
 def _has_a_detour(dag: np.ndarray) -> np.ndarray:
     """Pairs joined through another variable, which leaks if it is measured with error."""
     steps = dag.astype(np.float32)
-    return np.asarray(steps @ reachable(dag) + steps.T @ steps + steps @ steps.T > 0)
+    return np.asarray(steps @ steps @ reachable(dag) + steps.T @ steps + steps @ steps.T > 0)
 
 
 def _has_a_reason(
