@@ -56,6 +56,7 @@ class Marcedes(GraphEstimator):
         A stage ends when an iteration changes the weights by less, in the Frobenius norm.
     plateau_tol : float
         A stage also ends when 500 iterations travel less than this share of what they could.
+        From 50 variables on, the share grows after 10,000 iterations.
     max_iter : int
         The most iterations in a stage.
     refresh_every : int

@@ -8,14 +8,14 @@ import pandas as pd
 
 from marcedes._paper.hyperprior import Sparsity
 from marcedes._paper.risk import mean_absolute_residual_risk
-from marcedes._paper.solver import Solver
+from marcedes._paper.solver import MANY_VARIABLES, Solver
 from marcedes._parallel import map_on_threads
 
 # Iterations a stage in the first round, finalists, and iterations a stage in the second.
 _SCREENING_ITERATIONS, _FINALISTS, _FINAL_ITERATIONS = 200, 3, 1000
-# The risk is a sum over variables. With this many, one fold is enough to pick two finalists.
-# The choice between those needs every fold.
-_MANY_VARIABLES = 50
+# The risk is a sum over variables. With many, and so many values held out, one fold is enough
+# to pick two finalists. The choice between those needs every fold.
+_MANY_VALUES = 1500
 
 
 def cross_validate(
@@ -36,9 +36,8 @@ def cross_validate(
     folds = np.array_split(rng.permutation(len(X)), n_folds)
     seed = int(rng.integers(2**63))
 
-    screening_folds, places = (
-        (folds, _FINALISTS) if X.shape[1] < _MANY_VARIABLES else (folds[:1], 2)
-    )
+    is_large = X.shape[1] >= MANY_VARIABLES and X[folds[0]].size >= _MANY_VALUES
+    screening_folds, places = (folds[:1], 2) if is_large else (folds, _FINALISTS)
 
     def held_out_risks(indices: np.ndarray, folds: list[np.ndarray], iterations: int) -> np.ndarray:
         capped = replace(solver, max_iter=min(solver.max_iter, iterations))

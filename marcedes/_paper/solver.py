@@ -13,6 +13,10 @@ from marcedes._paper.hyperprior import Sparsity
 from marcedes._parallel import stop_if_interrupted
 
 PLATEAU_WINDOW = 500
+MANY_VARIABLES = 50
+# Among many variables some weights can wander for ever, while the objective falls no further.
+# After so many iterations, the travel that counts as a plateau grows in proportion.
+_PATIENCE = 10_000
 _MOST_WORK_BETWEEN_INTERRUPTS = 1e10  # multiplications
 
 
@@ -100,7 +104,8 @@ class Solver:
             if done % PLATEAU_WINDOW == 0:
                 # Adam jitters, so B never settles; but it does stop travelling.
                 drift = np.linalg.norm(B - checkpoint) / np.sqrt(len(B))
-                if drift < self.plateau_tol * self.learning_rate * PLATEAU_WINDOW:
+                leeway = max(1, done / _PATIENCE) if len(B) >= MANY_VARIABLES else 1
+                if drift < leeway * self.plateau_tol * self.learning_rate * PLATEAU_WINDOW:
                     return Stage(problem.dag_penalty, done, "plateau")
                 checkpoint = B.copy()
         return Stage(problem.dag_penalty, done, "max_iter")

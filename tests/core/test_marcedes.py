@@ -60,7 +60,7 @@ def test_the_fit_reports_its_choices():
 
 
 def test_a_wide_table_has_two_finalists_judged_on_every_fold():
-    X, settings = simulate(60, 50)[0], {"init": "empty", "max_iter": 10, "random_state": 0}
+    X, settings = simulate(90, 50)[0], {"init": "empty", "max_iter": 10, "random_state": 0}
     short, full = (
         Marcedes(exhaustive_cv=flag, **settings).fit(X).cv_results_["risk"]
         for flag in (False, True)
