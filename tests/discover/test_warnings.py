@@ -123,6 +123,7 @@ def test_logarithms_recover_a_multiplicative_model():
         discover(chain_table(), log=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "p", "noise"), [(50, 10, "mixed"), (200, 10, "mixed"), (500, 6, "lognormal")]
 )

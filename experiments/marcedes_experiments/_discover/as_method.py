@@ -10,7 +10,15 @@ from marcedes._toolkit import as_frame
 
 
 class Discover:
-    """The arrows that `marcedes discover` draws, or only those that it calls supported."""
+    """The arrows that `marcedes discover` draws with its default flags.
+
+    Parameters
+    ----------
+    supported_only : bool, default False
+        Keep only the arrows that it calls supported.
+    random_state : int, optional
+        The seed.
+    """
 
     version = 1
     uses_methods = (OrderSearch, FlexibleSearch, HiddenCauseSearch)

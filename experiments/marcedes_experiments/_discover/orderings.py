@@ -28,7 +28,8 @@ def questions(result: Record) -> list[str]:
     if not asked:
         return []
     settled, total = sum(len(others) for _, others in asked), len(_unsettled(result))
-    share = f"{settled} of the {total} unsettled edges" if total > 1 else "the unsettled edge"
+    share = f"{settled} of the {total}" if settled < total else "the"
+    share += f" unsettled edge{'s' * (total > 1)}"
     return [
         f"To direct {share}, say with --knowledge which comes first (--out writes a file to edit):",
         *(f"{name!r}, or {'each of ' * (len(rest) > 1)}{quoted(rest, 6)}?" for name, rest in asked),
