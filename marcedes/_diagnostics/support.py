@@ -25,8 +25,8 @@ from marcedes._rows.resampling import subsampled_rows
 _LIKELY = 0.9
 _STRONG = 0.2  # a partial correlation; measurement error alone makes edges of about half that
 # Evidence for a direction, in log-likelihood per row, and the least in all.
-_BY_SHAPE, _BY_COLLIDER, _IN_ALL = 0.01, 0.003, 1.5
-_COARSER = 0.9  # the effect's number of distinct values over the cause's
+_BY_FIT, _BY_FIT_OF_A_FINER_EFFECT, _BY_COLLIDER, _IN_ALL = 0.04, 0.01, 0.003, 1.5
+_COARSER, _FINER = 0.9, 2  # the effect's number of distinct values over the cause's
 _HALVES, _RETURNS = 4, 3  # subsamples, and how many must hold the arrow, net of reversals
 _ROWS_FOR_A_FLEXIBLE_REFIT, _MOST_ROWS = 500, 2000
 _MOST, _ENOUGH_ARROWS = 0.65, 5  # of the arrows; a measured table's are stable under half the time
@@ -50,11 +50,14 @@ def arrows_that_hold(
 
     tested = likely & ~is_settled
     firm = stable = tested & _is_stable(data, fit, tested, refit, rng)
-    if fit.departures:  # so many models compete that a small misfit can decide between them
-        firm = _has_a_reason(pooled, dag, stable & is_strong, correlation, rng)
     # What is set or born with is recorded in few values, so the opposite needs more than a fit.
     distinct = np.array([min(len(np.unique(x)), len(x) / 2) for x in data.values.T])
     is_plausible = distinct >= _COARSER * distinct[:, None]
+    if fit.departures:  # so many models compete that a small misfit can decide between them
+        least = np.where(distinct >= _FINER * distinct[:, None], _BY_FIT_OF_A_FINER_EFFECT, _BY_FIT)
+        firm = stable & is_strong
+        by_collider = _fixed_by_colliders(dag, firm, correlation, len(data.values))
+        firm = by_collider | _fit_better(pooled, dag, firm & ~by_collider, least, rng)
     holds = firm & is_plausible
     # Where the model fits and nearly the whole graph is stable, its own word is good.
     if stable.sum() >= max(_ENOUGH_ARROWS, _MOST * (dag & ~is_settled).sum()) and _fits(
@@ -86,31 +89,34 @@ def _has_a_detour(dag: np.ndarray) -> np.ndarray:
     return np.asarray(steps @ steps @ reachable(dag) + steps.T @ steps + steps @ steps.T > 0)
 
 
-def _has_a_reason(
-    data: Data,
-    dag: np.ndarray,
-    arrows: np.ndarray,
-    correlation: np.ndarray,
-    rng: np.random.Generator,
+def _fixed_by_colliders(
+    dag: np.ndarray, arrows: np.ndarray, correlation: np.ndarray, n: int
 ) -> np.ndarray:
-    """Marks the arrows that a collider fixes, or that fit clearly better than their reverse."""
-    from marcedes._flexible_search.model import AdditiveModel  # it loads the compiler
-
-    n, found = len(data.values), np.zeros_like(arrows)
-    if not arrows.any():
-        return found
-    model = AdditiveModel(data, np.sort(rng.permutation(n)[:_MOST_ROWS]))
+    """Two causes of one effect grow more dependent when it is held fixed."""
+    found, is_apart = np.zeros_like(arrows), ~(dag | dag.T | np.eye(len(dag), dtype=bool))
     for i, j in np.argwhere(arrows).tolist():
         own = np.flatnonzero(dag[:, i]).tolist()
-        for k in np.flatnonzero(dag[:, j] & ~dag[:, i] & ~dag[i] & (np.arange(len(dag)) != i)):
-            # Two causes of one effect grow more dependent when it is held fixed.
+        for k in np.flatnonzero(dag[:, j] & is_apart[i]).tolist():
             before, after = (_partial(correlation, [i, k, *own, *x])[1] for x in ([], [j]))
             found[i, j] |= (after**2 - before**2) / 2 > max(_BY_COLLIDER, _IN_ALL / n)
-        if not found[i, j]:
-            both = set(np.flatnonzero(dag[:, i] | dag[:, j]).tolist()) - {i}
-            forward = model.local_score(i, both) + model.local_score(j, both | {i})
-            backward = model.local_score(j, both) + model.local_score(i, both | {j})
-            found[i, j] = backward - forward > max(_BY_SHAPE * len(model.rows), _IN_ALL)
+    return found
+
+
+def _fit_better(
+    data: Data, dag: np.ndarray, arrows: np.ndarray, least: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """Than reversed, given the other causes of both ends, by `least` for each row."""
+    from marcedes._flexible_search.model import AdditiveModel  # it loads the compiler
+
+    found = np.zeros_like(arrows)
+    if not arrows.any():
+        return found
+    model = AdditiveModel(data, np.sort(rng.permutation(len(data.values))[:_MOST_ROWS]))
+    for i, j in np.argwhere(arrows).tolist():
+        both = set(np.flatnonzero(dag[:, i] | dag[:, j]).tolist()) - {i}
+        forward = model.local_score(i, both) + model.local_score(j, both | {i})
+        backward = model.local_score(j, both) + model.local_score(i, both | {j})
+        found[i, j] = backward - forward > max(least[i, j] * len(model.rows), _IN_ALL)
     return found
 
 
