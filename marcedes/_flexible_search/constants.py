@@ -42,7 +42,7 @@ WILD_RESIDUAL = 4.0  # in standard deviations
 
 # The search
 ROWS_FOR_ANNEALING, ROWS_FOR_SAMPLING = 1000, 10_000  # the last tests use every row
-ROWS_PER_CONDITION = 60  # when annealing, to see a change of level or spread
+ROWS_PER_CONDITION = 40  # when annealing, to see a change of level or spread
 WIDE, DENSE = 40, 3  # with more columns, and more parents each, the chains keep to candidates
 FAR_FROM_LINEAR = 0.08  # for each cell; wrong arrows on a linear table gain less
 PILOT_HINT = 0.6  # the proportion of the table's penalty that a pilot must gain for a full search

@@ -17,24 +17,27 @@ class LinearRival:
 
     def __init__(self, problem: Problem, model: AdditiveModel, fit: Callable[[], Fit]) -> None:
         self._problem, self._model, self._fit = problem, model, fit
-        self._graph: np.ndarray | None = None
+        self.graph: np.ndarray | None = None
         self._plain = model.penalties.linear()
         if problem.data.design.labels:  # which may change a linear table's spreads and slopes
             self._plain = model.penalties._replace(curve=NEVER, transform=NEVER)
         # Of leaving the linear model. Chance gains more in a wide table, and in a short one.
         self._penalty = 3 + len(model.columns) * (0.3 + 30 / len(model.rows))
 
-    def graph_unless_far(self, dag: np.ndarray, few: AdditiveModel) -> np.ndarray | None:
+    def enter(self) -> np.ndarray:
+        self.graph = self._problem.dag_of(self._fit())
+        return self.graph
+
+    def enter_unless_far(self, dag: np.ndarray, few: AdditiveModel) -> None:
         """`few` is the model on the rows that gave the flexible graph."""
         most = c.FAR_FROM_LINEAR * len(few.rows) * len(dag) + 5 * self._penalty
-        if self._graph is None and self._problem.is_numeric and self._gain(few, dag) < most:
-            self._graph = self._problem.dag_of(self._fit())
-        return self._graph
+        if self.graph is None and self._problem.is_numeric and self._gain(few, dag) < most:
+            self.enter()
 
     def stands(self, dag: np.ndarray, proportion: float) -> bool:
         """It stands if flexibility gains less than this proportion of its penalty."""
         most = proportion * self._penalty
-        return self._graph is not None and self._gain(self._model, dag, self._graph) < most
+        return self.graph is not None and self._gain(self._model, dag, self.graph) < most
 
     def _gain(self, model: AdditiveModel, *dags: np.ndarray) -> float:
         """How much better the best of these graphs scores when its families may be flexible."""

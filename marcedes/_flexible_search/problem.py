@@ -14,8 +14,10 @@ from marcedes._fit import Fit
 from marcedes._flexible_search import constants as c
 from marcedes._flexible_search.columns import Column, canonical_order, read_columns
 from marcedes._flexible_search.model import AdditiveModel
-from marcedes._flexible_search.records import MOST_PARENTS
+from marcedes._flexible_search.records import MOST_PARENTS, NORMAL
 from marcedes._knowledge import Constraints, Knowledge, resolve_knowledge
+from marcedes._search.samples import Sample
+from marcedes._search.space import SearchSpace, search_space
 
 
 class Problem(NamedTuple):
@@ -25,6 +27,19 @@ class Problem(NamedTuple):
     positions: np.ndarray  # of the model's columns in the data; the marks follow the variables
     copies: np.ndarray  # each row's place among the model's
     is_numeric: bool  # so that a linear model is possible
+
+    @property
+    def least_rows(self) -> int:
+        return c.ROWS_PER_CONDITION * len(self.data.design.labels)
+
+    def space(self, candidates: np.ndarray | None = None) -> SearchSpace:
+        normal = self.model.layout["start"] + NORMAL
+        correlation = self.model.table.basis.gram[np.ix_(normal, normal)]
+        return search_space(self.constraints, correlation, self.model.most_parents, candidates)
+
+    def marks_first(self, start: Sample) -> Sample:
+        is_variable = self.positions[start.order] < len(self.data.names)
+        return start._replace(order=start.order[np.argsort(is_variable, kind="stable")])
 
     def dag_of(self, fit: Fit) -> np.ndarray:
         """A fit's arrows and changes, among the model's columns."""

@@ -14,11 +14,11 @@ from marcedes._flexible_search.misfit import likelihood_power
 from marcedes._flexible_search.model import AdditiveModel
 from marcedes._flexible_search.penalties import Penalties, default_penalties
 from marcedes._flexible_search.problem import Problem
-from marcedes._flexible_search.records import CONTINUOUS, NORMAL
+from marcedes._flexible_search.records import CONTINUOUS
 from marcedes._search.averaging import edge_probabilities
 from marcedes._search.driver import Driver, best_of
-from marcedes._search.samples import most_probable_dag, sample_of
-from marcedes._search.space import search_space
+from marcedes._search.samples import Sample, most_probable_dag, sample_of
+from marcedes._search.scorer import Scorer
 from marcedes._search.sweeps import COLD, run_chain
 
 
@@ -37,58 +37,73 @@ def search(
     rng: np.random.Generator,
 ) -> Posterior:
     """The linear graph, if there can be one, stands unless the table gains enough without it."""
-    model, constraints = problem.model, problem.constraints
-    n, p = len(model.rows), len(model.columns)
-    model = model.with_penalties(default_penalties(n, p, edge_penalty))
-    normal = model.layout["start"] + NORMAL
-    correlation = model.table.basis.gram[np.ix_(normal, normal)]
-    space = search_space(constraints, correlation, model.most_parents)
-    least_rows = c.ROWS_PER_CONDITION * len(problem.data.design.labels)
-    few = model.on_at_most(max(c.ROWS_FOR_ANNEALING, least_rows), rng)
-    scorer, rival = few.scorer(space), LinearRival(problem, model, fit_linear)
-
-    starts = [driver.start(space, i) for i in range(len(driver.streams))]
-    starts[0] = best_of(run_chain(scorer, starts[0], [COLD], rng))
-    first, rough = starts[0].edges(), few
-    if (linear := rival.graph_unless_far(first, few)) is not None:
-        # A linear table's chains would quarrel long over flexible fits to its noise.
-        starts[0] = best_of(run_chain(scorer, sample_of(linear), [1.0, COLD], rng))
-    elif few is not model:
-        # A table that misfits is annealed with a tempered score, whose graphs are sparser.
-        power = likelihood_power(model, first, rng)
-        rough = model.with_penalties(default_penalties(n, p, edge_penalty, power))
-        rough = rough.on_at_most(int(np.clip(_rows_for(rough), least_rows, len(few.rows))), rng)
-    best, ends, near = starts[0].edges(), [], space
-    if p > c.WIDE and best.sum() > c.DENSE * p:
-        # Keep to the pairs that the pilots linked (Kuipers, Suter and Moffa, 2022).
-        linked = first | best if linear is None else first | best | linear
-        near = search_space(constraints, correlation, model.most_parents, linked | linked.T)
-    if linear is None or not rival.stands(best, c.PILOT_HINT):
-        is_same = rough is few and near is space
-        ends = driver.anneal(scorer if is_same else rough.scorer(near), starts)
+    n, p = len(problem.model.rows), len(problem.model.columns)
+    model = problem.model.with_penalties(default_penalties(n, p, edge_penalty))
+    few = model.on_at_most(max(c.ROWS_FOR_ANNEALING, problem.least_rows), rng)
+    rival, space = LinearRival(problem, model, fit_linear), problem.space()
+    scorer, starts = _pilot(problem, few, rival, driver, edge_penalty, rng)
+    best, ends, error = starts[0].edges(), [], 0.0
+    if not rival.stands(best, c.PILOT_HINT):
+        ends = driver.anneal(scorer, starts)
         best = best_of(ends).edges()
-        linear = rival.graph_unless_far(best, few)
+        rival.enter_unless_far(best, few)
 
-    error = 0.0
-    if linear is not None and (not ends or rival.stands(best, 1.0)):
+    if rival.graph is not None and (not ends or rival.stands(best, 1.0)):
         penalties, error = model.penalties.linear(), rival.measurement_error(best)
         if not error:
-            return Posterior(model.with_penalties(penalties), linear)
+            return Posterior(model.with_penalties(penalties), rival.graph)
         if edge_penalty is None:
             # An edge that only the error makes has a partial correlation of up to its share.
             penalties = penalties._replace(edge=penalties.edge + n * error**2 / 2)
     else:
-        power = likelihood_power(model, best, rng)
-        penalties = default_penalties(n, p, edge_penalty, power)
+        penalties = default_penalties(n, p, edge_penalty, likelihood_power(model, best, rng))
         penalties = learnt_penalties(penalties, few.families(best), n)
     model = model.with_penalties(penalties)
-    rows = np.clip(_rows_for(model), len(few.rows), max(c.ROWS_FOR_SAMPLING, least_rows))
-    sampler = model.on_at_most(int(rows), rng).scorer(near)
+    rows = np.clip(_rows_for(model), len(few.rows), max(c.ROWS_FOR_SAMPLING, len(few.rows)))
+    sampler = model.on_at_most(int(rows), rng).scorer(scorer.space)
     samples = driver.sample(sampler, ends or driver.anneal(sampler, starts))
     probabilities = edge_probabilities(space, samples, model.scorer(space).log_odds)
-    dag = most_probable_dag(probabilities, constraints.required)
-    ranks = (-probabilities * dag - constraints.required).argsort(axis=0).argsort(axis=0)
+    required = problem.constraints.required
+    dag = most_probable_dag(probabilities, required)
+    ranks = (-probabilities * dag - required).argsort(axis=0).argsort(axis=0)
     return Posterior(model, dag & (ranks < model.most_parents), probabilities, error > 0)
+
+
+def _pilot(
+    problem: Problem,
+    few: AdditiveModel,
+    rival: LinearRival,
+    driver: Driver,
+    edge_penalty: float | None,
+    rng: np.random.Generator,
+) -> tuple[Scorer, list[Sample]]:
+    """A first look, which sets the scorer for the annealing and gives the chains their starts."""
+    whole, p, space = problem.model, len(few.columns), problem.space()
+    starts = [problem.marks_first(driver.start(space, i)) for i in range(len(driver.streams))]
+    scorer, has_conditions = few.scorer(space), bool(problem.data.design.labels)
+    if has_conditions and problem.is_numeric:  # the linear search finds changes far sooner
+        first = rival.enter()
+    else:
+        starts[0] = best_of(run_chain(scorer, starts[0], [COLD], rng))
+        rival.enter_unless_far(first := starts[0].edges(), few)
+    if len(few.rows) < len(whole.rows) and (has_conditions or rival.graph is None):
+        # A table that misfits is annealed with a tempered score, whose graphs are sparser.
+        power = likelihood_power(whole, first, rng)
+        rough = whole.with_penalties(default_penalties(len(whole.rows), p, edge_penalty, power))
+        few = rough.on_at_most(
+            int(np.clip(_rows_for(rough), problem.least_rows, len(few.rows))), rng
+        )
+        scorer = few.scorer(space)
+    if rival.graph is not None:
+        # A linear table's chains would quarrel long over flexible fits to its noise.
+        start = problem.marks_first(sample_of(rival.graph))
+        starts[0] = best_of(run_chain(scorer, start, [1.0, COLD], rng))
+        first = first | rival.graph
+    if p > c.WIDE and starts[0].sizes.sum() > c.DENSE * p:
+        # Keep to the pairs that were linked so far (Kuipers, Suter and Moffa, 2022).
+        linked = first | starts[0].edges()
+        scorer = few.scorer(problem.space(linked | linked.T))
+    return scorer, starts
 
 
 def _rows_for(model: AdditiveModel) -> float:
