@@ -26,14 +26,14 @@ class FlexibleSearch(GraphEstimator):
 
     It searches over causal orders, as `OrderSearch` does, with a richer model of each variable
     given its causes: curves, interactions, a noise whose size varies, a change of scale, and
-    likelihoods for binary, ordered, count, mostly-zero and unordered columns. Each has a price.
-    A table that does not earn them gets the answer of `OrderSearch`. It assumes independent
-    rows, no cycles and no hidden common cause.
+    likelihoods for binary, ordered, count, mostly-zero and unordered columns. Each has a
+    penalty, and a table that does not gain by them gets the answer of `OrderSearch`. It assumes
+    independent rows, no cycles and no hidden common cause.
 
     Parameters
     ----------
     penalty : float, optional
-        The log-likelihood that an edge must earn. By default it follows from the table.
+        The log-likelihood that an edge must gain. By default it follows from the table.
     n_chains : int, default 4
         How many searches start from different orders.
     n_sweeps : int, default 30
@@ -51,8 +51,9 @@ class FlexibleSearch(GraphEstimator):
         The arrows, with their weights and probabilities. It says which edges exist.
     weights_ : ndarray of shape (p, p)
         ``weights_[i, j]`` is the average slope of j on i, in the data's units: a risk difference
-        for a two-level effect, and the second level less the first for a two-level cause. It is
-        NaN on an edge of an unordered category with three levels or more.
+        for a two-level effect, the second level less the first for a two-level cause, and the
+        secant from its commonest value for a cause that mostly takes that one. It is NaN on an
+        edge of an unordered category with three levels or more.
     edges_ : DataFrame
         ``cause``, ``effect``, ``weight``, ``form`` ("linear", "curved", "joint", "spread" or
         "category") and ``strength``, from 0 to 1, which for a line with Gaussian noise is the
@@ -72,6 +73,10 @@ class FlexibleSearch(GraphEstimator):
     departures_ : dict
         For each column that is not linear, why: "curved", "joint", "spread", "scale",
         "discrete", "zeros", "category", or "blurred" if the table looks measured with error.
+    changes_ : DataFrame
+        The mechanisms that differ between conditions, as for `OrderSearch`.
+    effective_rows_ : float
+        How many rows' worth of evidence was used: fewer than n where the model misfits.
     noise_shapes_ : list of str
         Each variable's noise shape or link.
     causal_order_ : ndarray

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 from scipy import integrate, optimize, special, stats
 from sklearn.base import clone
-from sklearn.linear_model import LogisticRegression
+from sklearn.linear_model import LogisticRegression, PoissonRegressor
 from sklearn.metrics import log_loss
 
 from marcedes import FlexibleSearch, InputError, Knowledge, OrderSearch, score_graph
@@ -139,6 +139,18 @@ def test_an_ordered_columns_gain_is_that_of_a_full_probit(rng):
     assert gain_of_a_line(x, y) == pytest.approx(expected, abs=2)
 
 
+def test_a_counts_gain_is_that_of_a_poisson_regression(rng):
+    x = rng.normal(size=1000)
+    y = rng.poisson(np.exp(0.3 + 0.6 * x))
+    means = PoissonRegressor(alpha=0, tol=1e-8).fit(x[:, None], y).predict(x[:, None])
+    model = AdditiveModel(check_data(pd.DataFrame({"x": x, "y": y})))
+    family = model.with_penalties(model.penalties.linear()._replace(edge=1e-9)).family(1, [0])
+    counts = np.unique(y, return_counts=True)[1]
+    free_form = 1000 * stats.entropy(counts) + (len(counts) - 2) * model.penalties.feature
+    assert family.distribution == "poisson_log"
+    assert family.score == pytest.approx(-stats.poisson.logpmf(y, means).sum() - free_form, abs=0.5)
+
+
 @pytest.mark.parametrize("share", [0, 0.15])
 def test_the_share_of_measurement_error_is_recovered(share):
     lags = np.abs(np.subtract.outer(np.arange(6), np.arange(6)))
@@ -191,6 +203,45 @@ def test_every_kind_of_column_is_a_cause_or_an_effect(mixed):
     np.testing.assert_allclose(means - means["north"], [2, 0, -1], atol=0.2)
     assert np.isnan(edge(mixed, "site", "dose")["weight"])
     assert edge(mixed, "site", "dose")["form"] == "category"
+
+
+def test_a_chain_of_counts_is_not_reversed(rng):
+    visits = rng.poisson(1.5, 1000)
+    tests = rng.poisson(0.3 + 0.7 * visits)
+    table = pd.DataFrame({"visits": visits, "tests": tests, "found": rng.poisson(0.2 + tests / 2)})
+    assert pairs(fit(table).edges_) == {("visits", "tests"), ("tests", "found")}
+
+
+def test_only_a_table_that_misfits_loses_the_weight_of_its_rows(rng):
+    a, b, c = rng.uniform(-2, 2, (3, 20_000))
+    inside = pd.DataFrame({"a": a, "b": a**2 + b, "c": 0.05 * a + c})
+    model = fit(inside)
+    assert model.effective_rows_ == 20_000 and len(model.edges_) == 2
+    assert model.graph_.directed[0, 2] or model.graph_.directed[2, 0]
+    # The error's skew turns with the cause, which no model here describes.
+    outside = inside.assign(b=a**2 + np.sign(a) * (rng.exponential(size=20_000) - 1))
+    assert fit(outside).effective_rows_ < 2000
+
+
+def test_a_category_may_have_many_levels(rng):
+    site = rng.integers(90, size=1000)
+    model = fit_last_as_effect(site=site.astype(str), y=np.sin(site) + rng.normal(size=1000) / 2)
+    assert len(model.curves_["site", "y"]) == 90
+
+
+@pytest.mark.parametrize("targets", [None, {"held": ["b"], "shifted": ["c"], "control": []}])
+def test_experiments_on_curves_give_the_shared_mechanisms_and_the_changes(rng, targets):
+    arm = np.repeat(["control", "held", "shifted"], 400)
+    a, noise, other = rng.normal(size=(3, 1200))
+    b = np.where(arm == "held", 2.0, a**2 + noise / 2)
+    table = pd.DataFrame({"a": a, "b": b, "c": b + 2 * (arm == "shifted") + other})
+    model = FlexibleSearch(random_state=0).fit(table, conditions=arm, targets=targets)
+    assert pairs(model.edges_) == {("a", "b"), ("b", "c")} and not model.linear_
+    changes = model.changes_[["condition", "variable", "kind"]].values.tolist()
+    assert changes == [["held", "b", "slopes"], ["shifted", "c", "level"]]
+    curve = model.curves_["a", "b"]["b"]
+    np.testing.assert_allclose(curve, curve.index**2, atol=0.4)
+    assert edge(model, "b", "c")["weight"] == pytest.approx(1, abs=0.08)
 
 
 def test_independent_columns_of_every_kind_get_no_edge(rng):
@@ -253,6 +304,22 @@ def test_a_heavy_tail_does_not_bend_the_rest_of_a_curve():
     model, bulk = fit_last_as_effect(**table), table[table.Erk < table.Erk.quantile(0.95)]
     assert model.curves_["Erk", "Akt"]["Akt"].min() > 0
     assert model.weights_[1, 2] == pytest.approx(np.polyfit(bulk.Erk, bulk.Akt, 1)[0], rel=0.3)
+
+
+def test_a_mostly_zero_cause_has_the_slope_of_its_secant(rng):
+    rain = rng.exponential(2, 2000) * (rng.random(2000) < 0.1)
+    rentals = 600 - 400 * (1 - np.exp(-3 * rain)) + 50 * rng.normal(size=2000)
+    secant = rain @ (rentals - 600) / (rain @ rain)
+    model = fit_last_as_effect(rain=rain, rentals=rentals)
+    assert model.weights_[0, 1] == pytest.approx(secant, rel=0.15)
+
+
+def test_a_mechanism_draws_the_law_that_it_was_fitted_to(rng):
+    x, noise = rng.uniform(-2, 2, 2000), rng.laplace(size=2000)
+    model = AdditiveModel(check_data(np.column_stack([x, x**2 + noise / 2])))
+    drawn = model.mechanism(1, [0]).draw(np.full((2000, 2), 1.5), rng)
+    expected = stats.laplace(2.25, 0.5).ppf([0.1, 0.5, 0.9])
+    np.testing.assert_allclose(np.quantile(drawn, [0.1, 0.5, 0.9]), expected, atol=0.25)
 
 
 def test_a_lines_strength_is_its_partial_correlation(rng):
@@ -326,6 +393,15 @@ def test_threads_pickling_and_cloning_change_nothing(mixed):
         pd.testing.assert_frame_equal(other.edges_, mixed.edges_)
 
 
+def test_a_subclass_may_have_a_parameter_of_its_own():
+    class Mine(FlexibleSearch):
+        def __init__(self, *, extra=1, random_state=None):
+            super().__init__(random_state=random_state)
+            self.extra = extra
+
+    assert len(clone(Mine(extra=2)).fit(chain_table()).edges_) == len(fit(chain_table()).edges_)
+
+
 def test_knowledge_binds():
     knowledge = Knowledge(require=[("visits", "age"), ("site", "cost")], forbid=[("dose", "grade")])
     model = fit(mixed_table(), knowledge=knowledge)
@@ -366,6 +442,7 @@ def test_scikit_learns_own_checks_pass():
     assert sum(check["status"] == "passed" for check in check_estimator(FlexibleSearch())) >= 35
 
 
+@pytest.mark.slow
 def test_ctrl_c_stops_a_long_fit(mixed):
     code = """
 import numpy as np, marcedes
