@@ -3,13 +3,14 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from marcedes._regression import standardise
+from marcedes._regression import nonzero, standardise
 
 _EXACT = 1e-13  # share of a column's variance that float64 cannot tell from none
 _LOOSEST = 2e-4  # the most that rounding in a file is allowed to explain
 _SPARE_ROWS = 5  # with fewer rows than this to spare, a perfect fit can be luck
 _LARGEST_GREEDY_SET = 6
 _MOST_COLUMNS_FOR_ALL_TRIPLES = 120
+_MOST_GREEDY_COLUMNS = 1000  # in a wider table, each column's closest
 _NEAR_DUPLICATE = 0.995  # the least correlation
 
 
@@ -26,7 +27,8 @@ def find_linear_relation(values: np.ndarray, rounding: np.ndarray | None = None)
     """
     p = values.shape[1]
     standard, _ = standardise(values)
-    correlation = standard.T @ standard / len(standard)
+    correlation = standard.T @ standard
+    correlation /= len(standard)
     tolerance = np.full(p, _EXACT)
     if rounding is not None:
         tolerance = np.clip(4 * rounding, _EXACT, _LOOSEST)
@@ -63,9 +65,12 @@ def own_noise(related: np.ndarray, rounding: np.ndarray | None = None) -> float:
 
 
 def _pair(correlation: np.ndarray, tolerance: np.ndarray) -> list[int]:
-    exact = 1 - correlation**2 < np.maximum.outer(tolerance, tolerance)
-    pairs = np.argwhere(np.triu(exact, k=1))
-    return list(pairs[0]) if len(pairs) else []
+    first, second = nonzero((correlation > 1 - _LOOSEST) | (correlation < _LOOSEST - 1))
+    left = 1 - correlation[first, second] ** 2
+    pairs = np.flatnonzero(
+        (first < second) & (left < np.maximum(tolerance[first], tolerance[second]))
+    )
+    return [first[pairs[0]], second[pairs[0]]] if len(pairs) else []
 
 
 def _any_set(correlation: np.ndarray, tolerance: np.ndarray) -> list[int]:
@@ -104,22 +109,24 @@ def _triple(correlation: np.ndarray, tolerance: np.ndarray) -> list[int]:
 
 def _greedy_set(correlation: np.ndarray, tolerance: np.ndarray, largest_set: int) -> list[int]:
     """Forward selection for each column in turn, on a growing Cholesky factor."""
-    p = len(correlation)
-    for target in range(p):
-        factor = np.zeros((largest_set - 1, p))
-        covariance, variance = correlation[target].copy(), np.ones(p)
-        chosen: list[int] = []
+    width = min(len(correlation), _MOST_GREEDY_COLUMNS)
+    for target, own in enumerate(correlation):
+        near = np.argpartition(-np.abs(own), width - 1)[:width]
+        near = near[near != target]
+        factor, chosen = np.zeros((largest_set - 1, len(near))), list[int]()
+        covariance, variance, left = own[near], np.ones(len(near)), 1.0
         for step in range(largest_set - 1):
             gain = covariance**2 / np.maximum(variance, _EXACT)
-            gain[[target, *chosen]] = -1.0
             best = int(gain.argmax())
             if variance[best] < _EXACT:
                 break
-            chosen.append(best)
-            factor[step] = (correlation[best] - factor[:, best] @ factor) / np.sqrt(variance[best])
-            variance -= factor[step] ** 2
-            covariance -= factor[step] * factor[step, target]
-            if variance[target] < tolerance[target]:
+            chosen.append(near[best])
+            scale = variance[best] ** -0.5
+            row = (correlation[near[best]].take(near) - factor[:, best] @ factor) * scale
+            factor[step], left = row, left - gain[best]
+            covariance -= row * (covariance[best] * scale)
+            variance -= row**2
+            if left < tolerance[target]:
                 members = np.array([*chosen, target])
                 needed = _any_set(correlation[np.ix_(members, members)], tolerance[members])
                 return list(members[needed] if needed else members)

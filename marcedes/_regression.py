@@ -25,9 +25,14 @@ def standard_columns(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.nda
     return np.ascontiguousarray(values.T[inward]), scale[inward], inward
 
 
+def nonzero(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`matrix.nonzero()`, which is ten times as slow on a large sparse matrix."""
+    return np.divmod(np.flatnonzero(matrix.astype(bool, copy=False)), matrix.shape[1])
+
+
 def reordered(matrix: np.ndarray, positions: np.ndarray) -> np.ndarray:
     """A sparse matrix over variables, with variable i moved to `positions[i]`."""
-    rows, columns = matrix.nonzero()
+    rows, columns = nonzero(matrix)
     moved = np.zeros(matrix.shape, matrix.dtype)
     moved[positions[rows], positions[columns]] = matrix[rows, columns]
     return moved

@@ -13,6 +13,7 @@ from marcedes._regression import standardise
 
 _WORDS = np.array(["", "level", "spread", "spread", "slopes", "slopes", "slopes"], object)
 _COLUMNS = ["condition", "variable", "kind", "shift", "spread", "slopes"]
+_NO_CHANGES = pd.DataFrame(columns=_COLUMNS).astype({"shift": float, "spread": float})
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +97,7 @@ def changes_table(data: Data, dag: np.ndarray, mechanisms: Sequence[Changes] = (
             slopes.update(zip(causes, own.slopes[k].tolist(), strict=False))
         label = data.design.labels[k]
         rows.append((label, data.names[j], own.kind[k], own.shift[k], own.spread[k], slopes))
-    return pd.DataFrame(rows, columns=_COLUMNS).astype({"shift": float, "spread": float})
+    return pd.DataFrame(rows, columns=_COLUMNS) if rows else _NO_CHANGES.copy()
 
 
 def deciding_conditions(dag: np.ndarray, is_changed: np.ndarray) -> np.ndarray:

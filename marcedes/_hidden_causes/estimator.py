@@ -74,7 +74,8 @@ class HiddenCauseSearch(GraphEstimator):
     """
 
     display_name = "HiddenCauseSearch"
-    version = 1
+    version = 2
+    finds_hidden_causes = True
     uses_methods = (OrderSearch,)
 
     def __init__(

@@ -13,9 +13,10 @@ from marcedes._data import Data
 from marcedes._fit import Fit
 from marcedes._graph import Graph
 from marcedes._knowledge import Knowledge, resolve_knowledge
+from marcedes._order_search.candidates import screened_score
 from marcedes._order_search.conditions import find_shared_graph, shared_weights
 from marcedes._order_search.graph import find_linear_graph
-from marcedes._order_search.scoring import linear_score, with_penalty
+from marcedes._order_search.scoring import WIDE, linear_score, with_penalty
 from marcedes._order_search.weights import fit_weights
 from marcedes._parallel import count_jobs, single_threaded_blas
 from marcedes._regression import reordered, standard_columns
@@ -90,7 +91,6 @@ class OrderSearch(GraphEstimator):
     """
 
     version = 3
-    takes_conditions = True
 
     @property
     def display_name(self) -> str:
@@ -151,9 +151,14 @@ class OrderSearch(GraphEstimator):
         with single_threaded_blas():
             data = with_conditions(check_data(X), conditions, targets)
             standard, scale, inward = standard_columns(data.values)
-            score = linear_score(standard, resolve_knowledge(self.knowledge, data.names, inward))
+            constraints = resolve_knowledge(self.knowledge, data.names, inward)
             units = scale if self.equal_variance else None
-            driver, mechanisms, residuals = self._driver(rng, data), [], None
+            driver, mechanisms, residuals, pilot = self._driver(rng, data), [], None, None
+            if len(standard) > WIDE and data.design.condition is None:
+                score, pilot = screened_score(standard, constraints, driver)
+            else:
+                score = linear_score(standard, constraints)
+            del constraints  # in a wide table, each matrix is large
             if (condition := data.design.condition) is not None:
                 given = score if self.penalty is None else with_penalty(score, self.penalty)
                 selection = selection_penalties(data)[inward]
@@ -168,7 +173,7 @@ class OrderSearch(GraphEstimator):
                 )
                 residuals = np.column_stack([m.noise(condition, rng) for m in mechanisms])
             else:
-                found = find_linear_graph(score, driver, self.penalty, units)
+                found = find_linear_graph(score, driver, self.penalty, units, pilot)
                 weights, shapes = fit_weights(score, found.arrows, scale)
                 dag, weights = reordered(found.arrows, inward), reordered(weights, inward)
                 self.noise_shapes_ = [shapes[position] for position in np.argsort(inward)]
@@ -178,7 +183,7 @@ class OrderSearch(GraphEstimator):
             (int(inward[a]), int(inward[b]), int(inward[c])) for a, b, c in found.near_duplicates
         ]
         self.rival_causes_ = [tuple(data.names[v] for v in trio) for trio in trios]
-        del score, found  # in a wide table, each of their matrices is large
+        del score, found
         self._set_fit(
             Fit(
                 graph=Graph(

@@ -42,7 +42,7 @@ def exact_edge_probabilities(score: LinearScore) -> np.ndarray:
     # Among tied values the likelihood of a peaked shape has no maximum.
     plausible[score.resolution > 0] = False
     refitted = np.empty(plausible.sum())
-    _refit_rows(score, new_refit(score), _as_rows(plausible, has_parent), refitted)
+    _refit_rows(score, new_refit(score, p), _as_rows(plausible, has_parent), refitted)
     scores[plausible] = refitted
     if _sums_over_orders(_sum_over_subsets(-scores), True)[-1] == -np.inf:
         scores = screened  # the plausible families make no DAG between them

@@ -11,7 +11,7 @@ from marcedes._order_search.retest import retest
 from marcedes._order_search.scoring import with_equal_scales, with_penalty
 from marcedes._order_search.sparsity import Penalties, learn_penalties
 from marcedes._search.driver import Driver, best_of
-from marcedes._search.samples import most_probable_dag
+from marcedes._search.samples import Sample, most_probable_dag
 from marcedes._search.scorer import Scorer
 from marcedes._search.space import REQUIRED
 
@@ -31,10 +31,11 @@ def find_linear_graph(
     driver: Driver,
     penalty: float | None = None,
     scale: np.ndarray | None = None,
+    annealed: Sample | None = None,
 ) -> LinearGraph:
     """With no penalty, one is learnt. With the columns' scales, equal noises are favoured."""
     first = score = score if penalty is None else with_penalty(score, penalty)
-    ends = driver.anneal(annealing_scorer(score, driver))
+    ends = driver.anneal(annealing_scorer(score, driver)) if annealed is None else [annealed]
     search, report = Penalties(score.penalty, score.penalty)
     if penalty is None:
         search, report = learn_penalties(score, best_of(ends))
@@ -47,7 +48,7 @@ def find_linear_graph(
     else:
         scorer = _on_at_most(ROWS_FOR_SAMPLING, with_penalty(score, search), driver)
         probabilities = driver.average(scorer, ends, retest(score, report))
-    arrows = most_probable_dag(probabilities, score.space.rules.T == REQUIRED)
+    arrows = most_probable_dag(probabilities, (score.space.rules == REQUIRED).T)
     found = choose_among_near_duplicates(score, arrows, probabilities, report)
     return LinearGraph(arrows, probabilities, found, float(report))
 

@@ -11,9 +11,9 @@ import numpy as np
 from marcedes._collinearity import are_near_duplicates
 from marcedes._order_search.linear_score import LinearScore
 from marcedes._order_search.scoring import regress
-from marcedes._order_search.weights import fit_family
 from marcedes._parallel import stop_if_interrupted
 from marcedes._search.space import FREE
+from marcedes._shapes.fit import fit_noise
 
 _CLEAR = 3.0  # the gain, in penalties, of a parent that is plainly needed
 _CLOSE = 3.0  # in log-likelihood: an alternative is at least a twentieth as likely as the best
@@ -27,16 +27,14 @@ def choose_among_near_duplicates(
     Returns each cause that was kept, with its effect and a near-duplicate that would do as well.
     """
     found: list[tuple[int, int, int]] = []
-    has_duplicate = np.array([are_near_duplicates(r).sum() > 1 for r in score.space.correlation])
-    left_out = probabilities.sum(axis=0) - probabilities.sum(axis=0, where=edges)
-    for child in range(len(edges)):
+    duplicated = np.flatnonzero([are_near_duplicates(r).sum() > 1 for r in score.space.correlation])
+    for child in np.flatnonzero(probabilities[duplicated].sum(axis=0) > 0.5).tolist():
         stop_if_interrupted()
         family = _Family(score, edges, probabilities, penalty, child)
         family.drop_redundant()
-        if left_out[child] > 0.5:
+        if probabilities[~edges[:, child], child].sum() > 0.5:
             family.add_missing()
-        parents = family.parents()
-        for parent in parents[has_duplicate[parents]]:
+        for parent in np.intersect1d(family.parents(), duplicated):
             found += family.divide(parent) if score.space.rules[child, parent] == FREE else []
     return found
 
@@ -118,6 +116,8 @@ class _Family:
         return np.flatnonzero(marked & is_free & ~below & ~self.edges[:, self.child])
 
     def _loss(self, parents: np.ndarray) -> float:
-        if self.score.resolution[self.child]:  # among ties a peaked likelihood is unbounded
-            return self.score.n * math.log(regress(self.score, self.child, parents).sd)
-        return fit_family(self.score, self.child, parents).loss
+        score, child = self.score, self.child
+        found, predictors = regress(score, child, parents), score.columns[parents]
+        if score.resolution[child]:  # among ties a peaked likelihood is unbounded
+            return score.n * math.log(found.sd)
+        return fit_noise(score.columns[child] - found.slopes @ predictors, predictors).loss

@@ -34,22 +34,23 @@ class Refit(NamedTuple):
     doubtful: np.ndarray
 
 
-def new_refit(score: LinearScore) -> Refit:
-    (p, n), most = score.columns.shape, score.space.most_parents
+def new_refit(score: LinearScore, most: int) -> Refit:
+    p, n = score.columns.shape
     room = np.empty(p, np.int16), np.empty(p), np.empty(p, bool)
     fits = new_least_squares(most, p), new_regression(most, n)
     return Refit(score.columns, score.space, *fits, *room)
 
 
 def retest(score: LinearScore, penalty: float) -> LogOdds:
-    refit, evidence = new_refit(score), np.empty(len(score.columns))
+    refit, evidence = new_refit(score, score.space.most_parents), np.empty(len(score.columns))
 
     def log_odds(
         child: int, parents: np.ndarray, earlier: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         refit.parents[: len(parents)] = parents
         _edge_evidence(refit, child, len(parents), earlier, float(penalty), evidence)
-        return earlier, evidence[earlier] - penalty
+        tested = earlier[evidence[earlier] > -np.inf]
+        return tested, evidence[tested] - penalty
 
     return log_odds
 

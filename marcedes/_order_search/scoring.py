@@ -8,13 +8,15 @@ import numpy as np
 
 from marcedes._errors import InputError
 from marcedes._knowledge import Constraints
-from marcedes._order_search.least_squares import new_least_squares, solve
+from marcedes._numerics.compile import bare_kernel
+from marcedes._order_search.least_squares import LeastSquares, new_least_squares, solve
 from marcedes._order_search.linear_score import LinearScore
 from marcedes._search.samples import Sample
 from marcedes._search.space import search_space
-from marcedes._shapes.quick import resolution_of
+from marcedes._shapes.quick import resolutions
 
 MOST_PARENTS = 40
+WIDE = 500  # columns, beyond which OrderSearch screens the candidate parents
 _SCALE_WEIGHT = 2.5  # gives the prior on a log noise scale four degrees of freedom
 
 
@@ -32,7 +34,9 @@ def default_penalty(n: int, p: int) -> float:
     return 0.5 * math.log(n * p)
 
 
-def linear_score(standard: np.ndarray, constraints: Constraints) -> LinearScore:
+def linear_score(
+    standard: np.ndarray, constraints: Constraints, candidates: np.ndarray | None = None
+) -> LinearScore:
     """`standard` holds one standardised column in each row. The penalty is the default."""
     p, n = standard.shape
     most_required = int(constraints.required.sum(axis=0).max())
@@ -45,13 +49,13 @@ def linear_score(standard: np.ndarray, constraints: Constraints) -> LinearScore:
     correlation = standard @ standard.T
     correlation /= n
     unpenalised = LinearScore(
-        space=search_space(constraints, correlation, most),
+        space=search_space(constraints, correlation, most, candidates),
         columns=np.ascontiguousarray(standard, np.float64),
         n=n,
         penalty=0.0,
         cost=np.zeros(most + 1),
         needed=np.zeros(most),
-        resolution=np.array([resolution_of(column) for column in standard]),
+        resolution=resolutions(standard),
         usual_log_sd=np.zeros(p),
         scale_weight=0.0,
     )
@@ -85,3 +89,39 @@ def regress(
     explained = np.concatenate([solved.backward[:size], solved.forward])
     gains = np.log(np.maximum(1 - explained, 1e-15)) * (-score.n / 2)
     return Regressed(solved.slopes[:size], math.sqrt(variance), gains[:size], gains[size:])
+
+
+def explained_in_order(score: LinearScore, graph: Sample, positions: np.ndarray) -> np.ndarray:
+    """Each earlier variable's squared partial correlation, given the child's other parents.
+
+    There is a row for each of these ascending positions in the order, and a column for each
+    position up to the last. It holds -1 where the variable is not earlier.
+    """
+    out = np.full((len(positions), positions[-1] + 1), -1.0)
+    solved = new_least_squares(graph.parents.shape[1], len(graph.order))
+    order, rank = graph.order.astype(np.int16), np.argsort(graph.order)
+    _explain(
+        score.space.correlation, order, rank, graph.parents, graph.sizes, positions, solved, out
+    )
+    return out
+
+
+@bare_kernel
+def _explain(
+    correlation: np.ndarray,
+    order: np.ndarray,
+    rank: np.ndarray,
+    parents: np.ndarray,
+    sizes: np.ndarray,
+    positions: np.ndarray,
+    solved: LeastSquares,
+    out: np.ndarray,
+) -> None:
+    for row in range(len(positions)):
+        earlier, child = order[: positions[row]], np.int64(order[positions[row]])
+        own = parents[child, : sizes[child]]
+        solve(correlation, child, own, earlier, solved)
+        for m in range(len(earlier)):
+            out[row, m] = solved.forward[m]
+        for i in range(len(own)):
+            out[row, rank[own[i]]] = solved.backward[i]

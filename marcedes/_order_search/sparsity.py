@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from marcedes._order_search.linear_score import LinearScore
-from marcedes._order_search.scoring import default_penalty, regress
+from marcedes._order_search.scoring import WIDE, default_penalty, explained_in_order
 from marcedes._search.samples import Sample
+from marcedes._search.space import FREE
 
 _PAIRS_FOR_HALF_TRUST = 20  # with few pairs, the learnt penalty is shrunk to the default
 _LEAST_PENALTY = 1.5
@@ -28,14 +29,14 @@ class Penalties(NamedTuple):
 
 def _z_scores(score: LinearScore, sample: Sample) -> np.ndarray:
     """For each pair in order, the evidence for its edge given the child's other parents."""
-    rank, squares = np.argsort(sample.order), []
-    for child in range(len(rank)):
-        parents, candidates = sample.parents_of(child), score.space.candidates_of(child)
-        earlier = candidates[rank[candidates] < rank[child]]
-        found, gains = regress(score, child, parents, earlier), np.empty(len(rank))
-        gains[earlier], gains[parents] = found.forward, found.backward
-        squares.append(2 * gains[earlier] * max(score.n - len(parents) - 2.5, 1) / score.n)
-    return np.sqrt(np.concatenate(squares))
+    p = len(sample.order)
+    positions = np.arange(p - 1, -1, -max(1, p // WIDE))[::-1].copy()  # in a wide table, a sample
+    explained, children = explained_in_order(score, sample, positions), sample.order[positions]
+    # Pairs that screening ruled out are the very ones that show what chance does.
+    is_free = (score.space.rules[children][:, sample.order] == FREE) | (p > WIDE)
+    freedom = np.maximum(score.n - sample.sizes[children] - 2.5, 1)
+    squares = -freedom[:, None] * np.log(np.maximum(1 - explained, 1e-300))
+    return np.sqrt(squares[(explained >= 0) & is_free])
 
 
 def learn_penalties(score: LinearScore, sample: Sample) -> Penalties:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import expit
 
 from marcedes._parallel import stop_if_interrupted
+from marcedes._regression import nonzero
 from marcedes._search.samples import Sample
 from marcedes._search.space import REQUIRED, SearchSpace
 
@@ -22,25 +23,25 @@ LogOdds = Callable[[int, np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 def edge_probabilities(space: SearchSpace, samples: list[Sample], log_odds: LogOdds) -> np.ndarray:
     """With one row for each cause."""
     p = len(space.rules)
-    positions = np.argsort([sample.order for sample in samples], axis=1)
-    probabilities = np.zeros((p, p))
+    positions = np.argsort([sample.order for sample in samples], axis=1).T.copy()
+    probabilities, earlier = np.zeros((p, p)), np.empty(p)
     for child, visits in _visits(samples):
         stop_if_interrupted()
         parents, weight = samples[visits[0]].parents_of(child), len(visits) / len(samples)
         if weight < _RARE:
             probabilities[parents, child] += weight
             continue
-        candidates, rows = space.candidates_of(child), np.array(visits)[:, None]
-        earlier = (positions[rows, candidates] < positions[rows, child]).sum(axis=0)
-        tested, odds = log_odds(child, parents, candidates[earlier > 0])
+        candidates = space.candidates_of(child)
+        is_before = positions.take(candidates, axis=0) < positions[child]
+        earlier[candidates] = counts = is_before.take(visits, axis=1).sum(axis=1)
+        tested, odds = log_odds(child, parents, candidates[counts > 0])
         # Only the orders that put a candidate first can hold its edge, which scales its odds.
-        odds = odds + np.log(earlier[np.searchsorted(candidates, tested)] / len(visits))
-        probabilities[tested, child] += weight * expit(odds)
+        probabilities[tested, child] += weight * expit(odds + np.log(earlier[tested] / len(visits)))
     # The two directions exclude each other, but were weighed apart.
-    causes, effects = probabilities.nonzero()
+    causes, effects = nonzero(probabilities)
     either = probabilities[causes, effects] + probabilities[effects, causes]
     probabilities[causes, effects] /= np.maximum(either, 1.0)
-    probabilities[(space.rules == REQUIRED).nonzero()[::-1]] = 1.0
+    probabilities[nonzero(space.rules == REQUIRED)[::-1]] = 1.0
     return probabilities
 
 

@@ -11,8 +11,9 @@ import numpy as np
 
 from marcedes._dag import topological_order
 from marcedes._parallel import map_on_threads
+from marcedes._regression import nonzero
 from marcedes._search.averaging import LogOdds, edge_probabilities
-from marcedes._search.samples import Sample, edge_frequencies, sample_of
+from marcedes._search.samples import Sample, disagreement, sample_of
 from marcedes._search.scorer import Scorer
 from marcedes._search.space import REQUIRED, SearchSpace
 from marcedes._search.sweeps import COLD, run_chain
@@ -39,7 +40,7 @@ class Driver:
 
     def start(self, space: SearchSpace, chain: int) -> Sample:
         """Starts of two kinds, so that agreement is not just a shared mistake."""
-        rng, (effects, causes) = self.streams[chain], (space.rules == REQUIRED).nonzero()
+        rng, (effects, causes) = self.streams[chain], nonzero(space.rules == REQUIRED)
         order = rng.permutation(len(space.rules)) if chain % 2 else _connected_order(space, rng)
         required = np.zeros(space.rules.shape, bool)
         required[causes, effects] = True
@@ -74,7 +75,7 @@ class Driver:
         """
         starts, lag = _best_first(starts), _lag(scorer.space)
         leading = [start for start in starts if start.score <= starts[0].score + lag]
-        is_easy = len(leading) == len(starts) == len(self._groups()[0])
+        is_easy = len(leading) == len(starts) <= len(self._groups()[0])
         if is_easy:  # they differ in few edges, so their scores say which is right
             starts = [start for start in starts if start.score <= starts[0].score + _TIE]
         elif len(leading) > 1:
@@ -154,8 +155,7 @@ def _best_first(samples: list[Sample]) -> list[Sample]:
 
 
 def _agree(some: list[Sample], others: list[Sample]) -> bool:
-    ours, theirs = edge_frequencies(some), edge_frequencies(others)
-    return bool(abs(ours - theirs).sum() <= _AGREEMENT * (ours.sum() + theirs.sum()) / 2)
+    return disagreement(some, others) <= _AGREEMENT
 
 
 def _pool(chains: list[list[Sample]], lag: float) -> list[Sample]:

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from marcedes._dag import remove_cycles, topological_order
+from marcedes._regression import nonzero
 from marcedes._search.cache import key_words
 
 
@@ -28,21 +30,21 @@ class Sample(NamedTuple):
 
     def edge_list(self) -> tuple[np.ndarray, np.ndarray]:
         """The causes, and the effects."""
-        filled = self._filled()
+        filled = self.filled()
         return self.parents[filled], filled.nonzero()[0]
 
     def family_keys(self) -> np.ndarray:
         """For each child, a number that stands for its set of parents."""
-        words = key_words(len(self.order))[1, self.parents] * self._filled()
+        words = key_words(len(self.order))[1, self.parents] * self.filled()
         return np.asarray(np.bitwise_xor.reduce(words, axis=1))
 
-    def _filled(self) -> np.ndarray:
+    def filled(self) -> np.ndarray:
         return np.arange(self.parents.shape[1]) < self.sizes[:, None]
 
 
 def sample_of(edges: np.ndarray, order: np.ndarray | None = None) -> Sample:
     """A DAG as an unscored sample. `order` must agree with it."""
-    causes, effects = edges.nonzero()
+    causes, effects = nonzero(edges)
     sizes = np.bincount(effects, minlength=len(edges))
     parents = np.zeros((len(edges), sizes.max()), np.int16)
     parents[np.arange(sizes.max()) < sizes[:, None]] = causes[np.argsort(effects, kind="stable")]
@@ -51,23 +53,29 @@ def sample_of(edges: np.ndarray, order: np.ndarray | None = None) -> Sample:
     )
 
 
-def edge_frequencies(samples: list[Sample]) -> csr_array:
-    """The proportion of the samples that hold each edge."""
-    causes, effects = np.hstack([sample.edge_list() for sample in samples])
-    weights, p = np.full(len(causes), 1 / len(samples)), len(samples[0].order)
-    return csr_array((weights, (causes, effects)), (p, p))
-
-
-def edge_shares(samples: list[Sample]) -> np.ndarray:
-    """The share of the samples that hold each edge."""
-    counts = np.zeros((len(samples[0].order),) * 2)
-    for sample in samples:
-        counts += sample.edges()
-    return counts / len(samples)
+def disagreement(some: list[Sample], others: list[Sample]) -> float:
+    """The summed difference in each edge's frequency, over the mean number of edges."""
+    p, keys, weights = len(some[0].order), [], []
+    for samples, sign in ((some, 1), (others, -1)):
+        for causes, effects in (sample.edge_list() for sample in samples):
+            keys.append(effects * p + causes)
+            weights.append(np.full(len(causes), sign / len(samples)))
+    signed = np.concatenate(weights)
+    differences = np.bincount(np.unique(np.concatenate(keys), return_inverse=True)[1], signed)
+    return float(2 * np.abs(differences).sum() / max(np.abs(signed).sum(), 1e-9))
 
 
 def most_probable_dag(probabilities: np.ndarray, required: np.ndarray) -> np.ndarray:
     """Link the pairs that are likelier linked than not, each in its likelier direction."""
-    linked = probabilities + probabilities.T > 0.5
-    ahead = (probabilities > probabilities.T) | np.triu(probabilities == probabilities.T)
-    return remove_cycles(probabilities * (linked & ahead), protected=required) != 0
+    causes, effects = nonzero(probabilities)
+    forward, back = probabilities[causes, effects], probabilities[effects, causes]
+    is_kept = (forward + back > 0.5) & np.where(forward == back, causes < effects, forward > back)
+    kept, dag = (causes[is_kept], effects[is_kept]), np.zeros(probabilities.shape, bool)
+    dag[kept] = True
+    _, part = connected_components(
+        csr_array((forward[is_kept], kept), dag.shape), connection="strong"
+    )
+    if len(on_cycles := np.flatnonzero(np.bincount(part)[part] > 1)):
+        block = np.ix_(on_cycles, on_cycles)
+        dag[block] = remove_cycles((probabilities[block] * dag[block]), required[block]) != 0
+    return dag

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from marcedes._knowledge import Constraints
+from marcedes._regression import nonzero
 
 FORBIDDEN, FREE, REQUIRED = 0, 1, 2
 
@@ -30,9 +31,9 @@ def search_space(
 ) -> SearchSpace:
     """`candidates[i, j]` is false where i need not be tried as a parent of j."""
     allowed = constraints.allowed if candidates is None else constraints.allowed & candidates
-    rules = np.ascontiguousarray(((allowed | constraints.required).view(np.uint8)).T)
-    causes, effects = constraints.required.nonzero()
-    rules[effects, causes] = REQUIRED
-    children, free = (rules == FREE).nonzero()
+    rules = np.zeros(allowed.shape, np.uint8)
+    rules[nonzero(allowed)[::-1]] = FREE
+    rules[nonzero(constraints.required)[::-1]] = REQUIRED
+    children, free = nonzero(rules == FREE)
     first = np.searchsorted(children, np.arange(len(rules) + 1))
     return SearchSpace(rules, free.astype(np.int16), first, correlation, int(most_parents))

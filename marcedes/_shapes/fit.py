@@ -47,14 +47,14 @@ def fit_noise(residuals: np.ndarray, predictors: np.ndarray) -> NoiseFit:
     fit, centred = new_regression(size - 2, n), residuals - residuals.sum() / n
     sd = math.sqrt(max(centred @ centred / n, 1e-300))
     fit.design[0], fit.design[2:] = centred / sd, predictors
-    shape, loss = _fit_closely(fit, size)
+    shape, loss = fit_closely(fit, size)
     return NoiseFit(
         shape, loss + n * math.log(sd), fit.thetas[shape, 2:] * (-sd / fit.thetas[shape, 0])
     )
 
 
 @careful_kernel
-def _fit_closely(fit: Regression, size: int) -> tuple[int, float]:
+def fit_closely(fit: Regression, size: int) -> tuple[int, float]:
     shape = best_shape(fit, size)
     return shape, maximise_likelihood(fit, size, shape, 1e-8)
 

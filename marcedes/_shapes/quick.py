@@ -57,6 +57,15 @@ def resolution_of(column: np.ndarray) -> float:
     return float(np.median(gaps)) if 0 < len(gaps) < len(values) / 2 else 0.0
 
 
+def resolutions(columns: np.ndarray) -> np.ndarray:
+    """That of each row of `columns`."""
+    values = np.sort(columns[:, :2000])
+    has_ties = (values[:, 1:] == values[:, :-1]).any(axis=1)
+    return np.array(
+        [resolution_of(c) if tied else 0.0 for c, tied in zip(values, has_ties, strict=True)]
+    )
+
+
 @bare_kernel
 def _generalised_gaussian(power: float, moment: float) -> float:
     return (1 + math.log(power * moment)) / power + math.log(2) + math.lgamma(1 + 1 / power)

@@ -9,7 +9,7 @@ from marcedes._knowledge import resolve_knowledge
 from marcedes._order_search.scoring import linear_score, with_penalty
 from marcedes._regression import standardise
 from marcedes._search.driver import _pool
-from marcedes._search.samples import edge_frequencies, sample_of
+from marcedes._search.samples import sample_of
 from marcedes._search.sweeps import run_chain
 from marcedes_experiments._datasets.simulated import Simulation
 from marcedes_experiments._datasets.simulation.model import build_model
@@ -55,11 +55,14 @@ def test_turning_a_path_round_obeys_the_knowledge(rule):
 
 
 def test_a_best_chain_that_no_other_confirms_is_not_sure():
+    def frequency(chains):
+        return np.mean([sample.edges()[0, 1] for sample in _pool(chains, 10)])
+
     forward = np.eye(3, k=1, dtype=bool)
     best = [sample_of(forward)._replace(score=0.0)] * 5
     stuck = [sample_of(forward.T)._replace(score=100.0)] * 5
-    assert 0.5 < edge_frequencies(_pool([best, stuck, stuck, stuck], 10))[0, 1] < 0.9
-    assert edge_frequencies(_pool([best, best, stuck, stuck], 10))[0, 1] == pytest.approx(1)
+    assert 0.5 < frequency([best, stuck, stuck, stuck]) < 0.9
+    assert frequency([best, best, stuck, stuck]) == 1
 
 
 @pytest.mark.parametrize("seed", [0, 1, 22])

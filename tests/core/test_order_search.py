@@ -7,10 +7,10 @@ import time
 import numpy as np
 import pytest
 
-from marcedes import OrderSearch, score_graph
+from marcedes import Knowledge, OrderSearch, score_graph
 from marcedes._knowledge import resolve_knowledge
 from marcedes._order_search.exact import family_probabilities
-from marcedes._order_search.scoring import linear_score
+from marcedes._order_search.scoring import WIDE, linear_score
 from marcedes._regression import regress_on_parents, standardise
 from marcedes._search.driver import Driver, best_of
 from marcedes._search.samples import sample_of
@@ -112,6 +112,15 @@ def test_edge_probabilities_mean_something(p):
     middle = real[(chances > 0.2) & (chances < 0.8)].mean()
     assert real[chances < 0.05].mean() < 0.02 and 0.2 < middle < 0.8
     assert real[chances > 0.95].mean() > 0.9
+
+
+def test_a_wide_table_is_screened_without_loss_and_obeys_the_knowledge():
+    X, truth = simulate(300, WIDE + 20)
+    cause, effect = np.argwhere(truth)[0].tolist()
+    known = Knowledge(forbid=[(cause, effect)], require=[(effect, cause)])
+    model = OrderSearch(knowledge=known, random_state=0).fit(X)
+    assert model.edge_probabilities_[[cause, effect], [effect, cause]].tolist() == [0, 1]
+    assert score_graph(model.weights_, truth)["mcc"] > 0.98
 
 
 WARM_UP = """
