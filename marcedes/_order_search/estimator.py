@@ -16,7 +16,7 @@ from marcedes._knowledge import Knowledge, resolve_knowledge
 from marcedes._order_search.candidates import screened_score
 from marcedes._order_search.conditions import find_shared_graph, shared_weights
 from marcedes._order_search.graph import find_linear_graph
-from marcedes._order_search.scoring import WIDE, linear_score, with_penalty
+from marcedes._order_search.scoring import WIDE, linear_score
 from marcedes._order_search.weights import fit_weights
 from marcedes._parallel import count_jobs, single_threaded_blas
 from marcedes._regression import reordered, standard_columns
@@ -160,10 +160,9 @@ class OrderSearch(GraphEstimator):
                 score = linear_score(standard, constraints)
             del constraints  # in a wide table, each matrix is large
             if (condition := data.design.condition) is not None:
-                given = score if self.penalty is None else with_penalty(score, self.penalty)
                 selection = selection_penalties(data)[inward]
                 found = find_shared_graph(
-                    given, condition, selection, self._driver(rng, data), units
+                    score, condition, selection, self._driver(rng, data), self.penalty, units
                 )
                 dag = reordered(found.arrows, inward)
                 mechanisms = fit_mechanisms(data, dag)
