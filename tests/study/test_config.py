@@ -1,5 +1,4 @@
 from collections import Counter
-from importlib.metadata import PackageNotFoundError
 
 import pytest
 
@@ -130,11 +129,8 @@ hydra:
 
 
 def test_a_method_whose_library_is_missing_is_listed_and_refused(cli, monkeypatch):
-    def absent(name):
-        raise PackageNotFoundError(name)
-
     monkeypatch.setattr("marcedes_experiments._study.dependencies.package_version", lambda _: None)
-    monkeypatch.setattr("marcedes_baselines._baseline.version", absent)
+    monkeypatch.setattr("marcedes_baselines._baseline.package_version", lambda _: None)
     assert "pip install otlingam" in cli("methods").out
     assert_refused(cli("study", "methods=[otlingam]"), "pip install otlingam")
 
