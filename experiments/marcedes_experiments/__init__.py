@@ -1,10 +1,12 @@
-"""Studies, reports, and `discover`: from a user's own table to a graph that they can judge."""
+"""Studies and reports; `discover`, which learns a table's graph; and `check`, for your own."""
 
 from typing import TYPE_CHECKING
 
 from marcedes._lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from marcedes_experiments._check.checking import check
+    from marcedes_experiments._check.result import GraphCheck
     from marcedes_experiments._datasets.catalogue import load_dataset
     from marcedes_experiments._discover.discovery import discover
     from marcedes_experiments._discover.result import Discovery
@@ -14,7 +16,9 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Discovery",
+    "GraphCheck",
     "Results",
+    "check",
     "discover",
     "load_dataset",
     "load_study",
@@ -25,7 +29,9 @@ __all__ = [
 __getattr__, __dir__ = lazy_exports(
     __name__,
     Discovery="_discover.result",
+    GraphCheck="_check.result",
     Results="_results",
+    check="_check.checking",
     discover="_discover.discovery",
     load_dataset="_datasets.catalogue",
     load_study="_results",

@@ -113,7 +113,7 @@ def test_settings_choose_their_method(cli):
     assert discover(CASES / "sex.csv", settings={"n_chains": 2}).method == "order_search"
 
 
-def test_total_effects_through_curves_are_right_or_blank():
+def test_total_effects_through_curves_are_average_slopes():
     a, *noise = np.random.default_rng(0).uniform(-2, 2, (4, 1000))
     b = a**3 / 2 + noise[0] / 2  # its average slope is 2
     c = noise[1] - b
@@ -121,7 +121,7 @@ def test_total_effects_through_curves_are_right_or_blank():
     result = discover(table, knowledge=Knowledge(tiers=[*map(list, "abcd")]))
     effects = result.effects.set_index(["cause", "effect"])
     assert effects["total_effect"]["a", "c"] == pytest.approx(-2, abs=0.25)
-    assert np.isnan(effects["total_effect"]["a", "d"]) and "slope" in effects["why_blank"]["a", "d"]
+    assert effects["total_effect"]["a", "d"] == pytest.approx(0, abs=0.25)  # by symmetry
 
 
 def test_a_category_with_several_levels_has_an_edge_but_no_weight(tmp_path):
@@ -133,7 +133,7 @@ def test_a_category_with_several_levels_has_an_edge_but_no_weight(tmp_path):
     )
     assert result.edges[["cause", "form", "frequency"]].values.tolist() == [["arm", "category", 1]]
     assert result.edges[["weight", "low"]].isna().all(axis=None)
-    assert result.effects["total_effect"].isna().all()
+    assert result.effects["total_effect"].notna().sum() == 2
     result.save(tmp_path)
 
 

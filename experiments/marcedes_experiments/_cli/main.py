@@ -11,13 +11,14 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from marcedes._errors import InputError
-from marcedes_experiments._cli import datasets, discover, export, methods, report, study
+from marcedes_experiments._cli import check, datasets, discover, export, methods, report, study
 
 _COMMANDS = {
     "study": study,
     "report": report,
     "export": export,
     "discover": discover,
+    "check": check,
     "methods": methods,
     "datasets": datasets,
 }

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from joblib import Parallel, delayed, parallel_config
 
 from marcedes._diagnostics.findings import Symptom
 from marcedes._errors import InputError
-from marcedes._toolkit import Fit, resampled_rows, single_threaded_blas
+from marcedes._toolkit import resampled_rows, single_threaded_blas
 from marcedes_experiments._discover.analysis import Problem
-from marcedes_experiments._discover.effects import effects_of
+from marcedes_experiments._discover.effects import System
 from marcedes_experiments._discover.learner import Learner
 from marcedes_experiments._progress import progress
 
@@ -27,7 +28,7 @@ class Stability(NamedTuple):
     hidden_frequency: np.ndarray
     weight_interval: np.ndarray  # 2 x p x p
     path_frequency: np.ndarray
-    effect_interval: np.ndarray
+    effect_interval: np.ndarray  # total effects and changes, by 2, by contrasts
     symptoms: list[Symptom]
 
 
@@ -39,20 +40,22 @@ class _Refit(NamedTuple):
     effects: np.ndarray
 
 
-def bootstrap(learner: Learner, problem: Problem, fit: Fit, count: int, jobs: int) -> Stability:
+def bootstrap(
+    learner: Learner, problem: Problem, system: System, count: int, jobs: int
+) -> Stability:
     """Percentile intervals. A resample that lacks an edge counts as weight 0, so that an
     interval covers the doubt about the graph as well as about the weight."""
-    edges, effects = fit.dag, effects_of(fit, problem.sample.p)
+    fit, edges = system.fit, system.fit.dag
     shares, draws, failures = np.zeros((3, *edges.shape)), [], []
     seeds = enumerate(np.random.SeedSequence(problem.seed).spawn(count))
-    tasks = (delayed(_refit)(learner, problem, *each) for each in seeds)
+    tasks = (delayed(_refit)(learner, problem, system.contrasts, *each) for each in seeds)
     with progress("bootstrap", count) as advance, parallel_config("loky", inner_max_num_threads=1):
         for result in Parallel(min(jobs, count), return_as="generator", max_nbytes=None)(tasks):
             if isinstance(result, str):
                 failures.append(result)
             else:
                 shares += result.arrows, result.bidirected, result.paths
-                draws.append((result.weights[edges], result.effects[effects.paths]))
+                draws.append((result.weights[edges], result.effects))
             advance()
     if 2 * len(failures) > count:
         raise InputError(
@@ -60,13 +63,13 @@ def bootstrap(learner: Learner, problem: Problem, fit: Fit, count: int, jobs: in
             f"would mislead. Add rows, or drop --bootstrap. The first fault: {failures[0]}"
         )
     weight_draws, effect_draws = (np.array(each) for each in zip(*draws, strict=True))
-    intervals = np.full((2, 2, *edges.shape), np.nan)
-    intervals[0][:, edges] = _interval(weight_draws)
-    intervals[1][:, effects.paths] = _interval(effect_draws)
-    intervals[0][:, np.isnan(fit.weights)] = intervals[1][:, np.isnan(effects.sizes)] = np.nan
+    weights = np.full((2, *edges.shape), np.nan)
+    weights[:, edges] = _interval(weight_draws)
+    weights[:, np.isnan(fit.weights)] = np.nan
+    effects = np.array([_interval(each) for each in effect_draws.swapaxes(0, 1)])
     arrows, bidirected, paths = shares / len(draws)
     symptoms = list(_check_resamples(count, failures))
-    return Stability(arrows, bidirected, intervals[0], paths, intervals[1], symptoms)
+    return Stability(arrows, bidirected, weights, paths, effects, symptoms)
 
 
 def _interval(draws: np.ndarray) -> np.ndarray:
@@ -79,7 +82,11 @@ def _interval(draws: np.ndarray) -> np.ndarray:
 
 
 def _refit(
-    learner: Learner, problem: Problem, index: int, seed: np.random.SeedSequence
+    learner: Learner,
+    problem: Problem,
+    contrasts: pd.DataFrame,
+    index: int,
+    seed: np.random.SeedSequence,
 ) -> _Refit | str:
     sample, rng = problem.sample, np.random.default_rng(seed)
     # Taking the imputations in turn adds the doubt about the missing values.
@@ -88,11 +95,13 @@ def _refit(
     try:
         with single_threaded_blas():
             fit = learner.fit(data, problem.knowledge, int(rng.integers(2**31)))
+            system = System(fit, data, sample.p)
+            effects = system.sizes(contrasts)
     except InputError as error:
         return str(error)
-    graph, effects = fit.graph, effects_of(fit, sample.p)
+    graph = fit.graph
     arrows = graph.directed + graph.undirected / 2
-    return _Refit(arrows, graph.bidirected, effects.paths, fit.weights, effects.sizes)
+    return _Refit(arrows, graph.bidirected, system.paths, fit.weights, effects)
 
 
 def _check_resamples(count: int, failures: list[str]) -> Iterator[Symptom]:

@@ -39,6 +39,7 @@ from marcedes_experiments._discover.analysis import (
 from marcedes_experiments._discover.bootstrap import bootstrap as resample
 from marcedes_experiments._discover.cures import findings_of, suggested_conditions, with_cure
 from marcedes_experiments._discover.differences import differing_edges
+from marcedes_experiments._discover.effects import System
 from marcedes_experiments._discover.learner import Learner, choose_learner
 from marcedes_experiments._discover.provenance import describe_run
 from marcedes_experiments._discover.result import Discovery
@@ -198,11 +199,14 @@ def discover(
     learner, fit, stability = analysis.learner, analysis.fit, None
     notices += _method_notices(analysis, sample)
     warnings += findings_of(analysis, sample, constraints.allowed)
+    system = System(fit, analysis.data, sample.p)
     if bootstrap:
-        stability = resample(learner, problem, fit, bootstrap, workers)
+        stability = resample(learner, problem, system, bootstrap, workers)
         warnings += [with_cure(symptom, sample) for symptom in stability.symptoms]
         if (unit := resampling_unit(analysis.data)) != "rows":
             notices.append(f"The bootstrap resampled whole {unit} of rows.")
+    with single_threaded_blas():
+        effects = tables.effect_table(system, sample, stability)
     compared = None if true_graph is None else tables.comparable(fit, sample, true_graph)
 
     return Discovery(
@@ -210,7 +214,7 @@ def discover(
         rows=len(sample.series),
         edges=tables.edge_table(analysis, holds, sample, constraints, stability),
         weights=tables.labelled(fit.weights, sample),
-        effects=tables.effect_table(fit, sample, stability),
+        effects=effects,
         frequencies=None if stability is None else tables.labelled(stability.frequency, sample),
         scores=None if compared is None else tables.score_table(*compared),
         differences=None if compared is None else differing_edges(*compared),

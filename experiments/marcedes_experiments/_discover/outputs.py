@@ -111,6 +111,7 @@ def _page(result: Record, picture: str, residuals: bytes, curves: bytes | None) 
         changes=_cells(result.changes),
         change_note=wording.CHANGE_LEGEND if _cells(result.changes) else wording.NO_CHANGES,
         differences=_cells(result.differences),
+        effect_legend=wording.effect_legend(result),
         effects=wording.cells(result.effects.head(_MOST_PAGE_ROWS)),
         loadings=_cells(loadings),
         scores=None if result.scores is None else wording.score_cells(result.scores),

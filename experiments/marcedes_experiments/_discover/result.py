@@ -24,8 +24,11 @@ class Discovery(Record):
         undirected or bidirected); ``form``, ``strength`` and, for a joint effect, the other
         cause in ``joint_with``; the condition that it is ``decided_by``; and ``lag``.
     effects : DataFrame
-        The ``total_effect`` for each pair that a path links. Where the weights do not give
-        it, it is NaN and ``why_blank`` says why.
+        The ``total_effect`` for each pair that a path links, with the bootstrap's columns.
+        With curves or categories: the ``change`` in the effect's mean as the cause goes
+        ``from`` one value ``to`` another; whether the total effect is ``per`` "unit" (an
+        average slope) or per "contrast" (that change); the ``level`` of an unordered effect
+        whose chance is meant; and ``why_blank``. A category has a row for each level.
     weights, frequencies : DataFrame
         Matrices whose rows are causes. ``frequencies`` is None without a bootstrap.
     warnings : list

@@ -9,7 +9,7 @@ from marcedes._rows.sample import Sample
 from marcedes._toolkit import Constraints, Fit, changed, edges_in_causal_order
 from marcedes_experiments._discover.analysis import Analysis
 from marcedes_experiments._discover.bootstrap import Stability
-from marcedes_experiments._discover.effects import effects_of
+from marcedes_experiments._discover.effects import System
 
 _LIKELY = 0.9
 
@@ -73,16 +73,23 @@ def edge_table(
     return _pair_table(sample, pairs, columns)
 
 
-def effect_table(fit: Fit, sample: Sample, stability: Stability | None) -> pd.DataFrame:
-    effects = effects_of(fit, sample.p)
-    pairs = edges_in_causal_order(effects.paths, sample.names)
-    matrices = {"total_effect": effects.sizes}
+def effect_table(system: System, sample: Sample, stability: Stability | None) -> pd.DataFrame:
+    contrasts = system.contrasts
+    pairs = contrasts["cause"].to_numpy(), contrasts["effect"].to_numpy()
+    totals, changes = system.sizes(contrasts)
+    columns = {"total_effect": totals}
     if stability is not None:
-        low, high = stability.effect_interval
-        matrices |= {"frequency": stability.path_frequency, "low": low, "high": high}
-    if fit.forms is not None or np.isnan(effects.sizes).any():
-        matrices["why_blank"] = effects.reasons
-    return _pair_table(sample, pairs, {name: matrix[pairs] for name, matrix in matrices.items()})
+        low, high = stability.effect_interval[0]
+        columns |= {"frequency": stability.path_frequency[pairs], "low": low, "high": high}
+    if not system.is_linear:
+        columns["per"] = np.where(contrasts["is_per_unit"], "unit", "contrast")
+        columns["from"], columns["to"] = contrasts[["start", "end"]].to_numpy().T
+        columns["change"] = changes
+        if stability is not None:
+            columns["change_low"], columns["change_high"] = stability.effect_interval[1]
+        columns["level"] = contrasts["level"].fillna("").to_numpy()
+        columns["why_blank"] = np.where(np.isnan(totals), "the simulation gave no number", "")
+    return _pair_table(sample, pairs, columns)
 
 
 def change_table(analysis: Analysis, sample: Sample) -> pd.DataFrame | None:

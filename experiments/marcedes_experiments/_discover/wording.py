@@ -107,6 +107,17 @@ def edge_cells(result: Record, most: int | None = None) -> list[list[str]]:
     return cells(edges)
 
 
+def effect_legend(result: Record) -> str:
+    text = "Each presumes the whole graph, with any unsettled edge as it is listed."
+    if "change" in result.effects:
+        text += (
+            " change: how the effect's mean, or its level's chance, moves as the cause goes from "
+            "one value to the other. total_effect: per unit, the average slope; per contrast, "
+            "that change."
+        )
+    return text
+
+
 def score_cells(scores: pd.DataFrame) -> list[list[str]]:
     return cells(scores[_SCORES].reset_index())
 
@@ -127,7 +138,7 @@ def as_text(result: Record) -> str:
         cut = len(stablest) < len(result.effects)
         title = f" (the {len(stablest)} most frequent; --out writes all)" if cut else ""
         parts.append(f"Total effects{title}. low and high bound 95% intervals.")
-        parts.append(align(cells(stablest), 2))
+        parts += [align(cells(stablest), 2), effect_legend(result)]
     if result.scores is not None:
         parts.append("Against the truth:\n" + align(score_cells(result.scores)))
     if result.differences is not None and len(result.differences):
