@@ -101,7 +101,11 @@ class System:
         column, own = self.data.values[:, cause], self._rows[:, cause]
         step = np.diff(np.unique(column)).min()
         span = max(step, _SLOPE_SPAN * np.ptp(np.quantile(column, [0.25, 0.75])))
-        low, high = np.clip([own - span, own + span], column.min(), column.max())
+        # Rows that piled up on the extremes would all borrow the noise of the same few rows.
+        least, most = np.quantile(column, [0.05, 0.95])
+        if most - least <= 2 * span:
+            least, most = column.min(), column.max()
+        low, high = np.clip([own - span, own + span], np.minimum(own, least), np.maximum(own, most))
         return self._shift(cause, low, high, 1 / (high - low))
 
     def _shift(self, cause: int, low: Any, high: Any, scale: Any = 1.0) -> dict[int, np.ndarray]:
