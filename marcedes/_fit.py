@@ -27,7 +27,6 @@ class Fit:
     refitted: Graph | None = None  # a DAG with least-squares weights, if `graph` is not one
     is_unshrunken: bool = False  # the weights leave nothing of the causes in the residuals
     probabilities: np.ndarray | None = None
-    evidence: np.ndarray | None = None  # each arrow's log-likelihood per row over its reversal
     unsettled: np.ndarray | None = None  # pairs whose kind of edge the method leaves open
     rivals: Sequence[Rivalry] | None = None
     residuals: np.ndarray | None = None  # n x p, where the weights do not give them

@@ -90,7 +90,7 @@ def test_a_detection_limit(word, sign):
     result = discover(with_an_edge_apart(table), **LINEAR)
     found = named(result, "limit")
     assert found.variables == ("level",) and f"{word} of {-0.9 * sign}" in found.message
-    assert supported(result) == {("u", "v")}
+    assert supported(result) == {("u", "v")} and named(discover(table), "limit")
 
 
 def test_the_flag_of_a_censored_time_takes_none_of_its_causes():

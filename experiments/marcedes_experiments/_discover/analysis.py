@@ -1,6 +1,7 @@
 """Fit a sample and check the fit, with the method that was named or the one that suits it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,13 +18,14 @@ from marcedes._errors import quoted
 from marcedes._rows.conditions import left_alone
 from marcedes._rows.sample import Sample
 from marcedes._toolkit import Data, Fit, resolve_knowledge
-from marcedes_experiments._discover.defaults import FLEXIBLE, HIDDEN
+from marcedes_experiments._discover.defaults import FLEXIBLE, HIDDEN, LINEAR
 from marcedes_experiments._discover.learner import Learner, choose_learner
 from marcedes_experiments._discover.pooling import pool
 from marcedes_experiments._progress import working
 
 # Laxer than a warning's level: a false alarm costs only time, as that fit then stays linear.
 _WORTH_A_FLEXIBLE_FIT = 0.1
+_SWEEPS_FOR_A_REFIT = 8  # the subsamples are small, and only their majority counts
 _DEPARTURES = {
     "curved": "curved relations",
     "joint": "causes that interact",
@@ -84,9 +86,12 @@ def analyse(
 
 def grade_arrows(analysis: Analysis, problem: Problem) -> np.ndarray:
     """Marks the arrows that hold."""
+    learner = analysis.learner
+    if learner.name in (LINEAR, FLEXIBLE):
+        learner = replace(learner, settings={**learner.settings, "n_sweeps": _SWEEPS_FOR_A_REFIT})
 
     def refit(data: Data) -> Fit:
-        return analysis.learner.fit(data, problem.knowledge, problem.seed)
+        return learner.fit(data, problem.knowledge, problem.seed)
 
     with working("Testing the arrows"):
         return arrows_that_hold(analysis.data, analysis.fit, problem.knowledge, problem.seed, refit)

@@ -87,13 +87,18 @@ def suggested_conditions(sample: Sample) -> list[str]:
 
 def _misfit(symptom: Symptom, analysis: Analysis, sample: Sample, allowed: np.ndarray) -> str:
     """The likeliest cause of a pattern in the residuals, and what to try."""
+    fit, named = analysis.fit, np.isin(sample.names, symptom.variables)
+    is_near = named | (fit.dag | fit.dag.T)[named].any(axis=0)
     for other in analysis.checks.findings:
-        if other.kind in _CAUSES_OF_MISFIT and set(other.variables) & set(symptom.variables):
+        reached = is_near if other.reach == "around" else named
+        if (
+            other.kind in _CAUSES_OF_MISFIT
+            and np.isin(sample.names, other.variables)[reached].any()
+        ):
             return "A fault that is named above can do that, so deal with it first."
     if columns := suggested_conditions(sample):
         flag = f"--conditions {shlex.quote(columns[0])}"
         return f"Relations that differ between conditions can do that. Try {flag}."
-    fit = analysis.fit
     tries = [
         *["--method flexible_search for curves"] * (fit.forms is None and not analysis.choice),
         *["--hidden for hidden causes"]
@@ -104,7 +109,7 @@ def _misfit(symptom: Symptom, analysis: Analysis, sample: Sample, allowed: np.nd
     if symptom.kind == "faint_departure":
         cure = "A hidden common cause leaves the same trace."
     cure += f" Try {', or '.join(tries)}." * bool(tries)
-    named = np.isin(sample.names, symptom.variables) & (np.arange(len(allowed)) < sample.p)
+    named &= np.arange(len(allowed)) < sample.p
     if np.triu(~allowed & ~allowed.T & np.outer(named, named), k=1).any():
         cure += " Your knowledge rules out a link among them: check that too."
     return cure

@@ -55,7 +55,6 @@ def pool(fits: Sequence[Fit]) -> tuple[Fit, int]:
         refitted=Graph(dag, names=names, weights=weights)
         if typical.refitted or undirected.any()
         else None,
-        evidence=None if typical.evidence is None else where_present([f.evidence for f in fits]),
         probabilities=mean([fit.probabilities for fit in fits]),
         hidden_probabilities=mean([fit.hidden_probabilities for fit in fits]),
         unsettled=(mean([fit.undecided for fit in fits]) > 0.5) | ((share > 0) & (share.T > 0)),

@@ -102,7 +102,8 @@ def edge_cells(result: Record, most: int | None = None) -> list[list[str]]:
     """A probability presumes the model, and only in a linear table that passes every check do
     our measurements bear it out. The files hold it all the same."""
     edges = result.edges.iloc[:most]
-    if result.warnings or "form" in edges or _allows_hidden_causes(result):
+    is_rich = "form" in edges or result.changes is not None or _allows_hidden_causes(result)
+    if result.warnings or is_rich:
         edges = edges.drop(columns="probability", errors="ignore")
     return cells(edges)
 
