@@ -170,7 +170,7 @@ def discover(
         names, notices = sample.names, read.notices
         known = given = knowledge_for(knowledge, read)
         if lags:
-            known = lag_knowledge(given, names, sample.p, learner.name == defaults.HIDDEN)
+            known = lag_knowledge(given, names, sample.p, facts.finds_hidden_causes)
         constraints = resolve_knowledge(known, names)
         if facts.obeys_knowledge:  # a formula gives its own arrows, and not those that leave it
             known = with_formulas(known, sample.table, names)
