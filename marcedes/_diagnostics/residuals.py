@@ -54,7 +54,7 @@ def check_faint_departures(case: Case) -> Iterator[Symptom]:
             continue
         noise = rank_polynomials(linear_residuals[:, [child]])
         sizes = dependence_sizes(rank_polynomials(values[:, causes]), noise)[:, 0]
-        if sizes.max() > (_FAINT_SPREAD if "spread" in words else _FAINT_CURVE):
+        if sizes.max() > (_FAINT_SPREAD if {"spread", "scale"} & set(words) else _FAINT_CURVE):
             return  # the table is truly not linear, so its slight curves are no surprise
         bent[causes[sizes.argmax()], child] = True
     if bent.any():

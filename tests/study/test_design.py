@@ -116,3 +116,11 @@ def test_knowledge_may_be_a_dict_an_object_or_a_file(cli):
             study(data=data, knowledge=bad)
     outcome = cli("study", "methods=[order_search]", "method.order_search.knowledge={sinks:[x99]}")
     assert_refused(outcome, "method.order_search.knowledge", "x99")
+
+
+def test_a_users_own_setting_may_be_called_knowledge(tmp_path):
+    (tmp_path / "own.py").write_text(
+        "def fit(X, knowledge):\n    return knowledge['gain'] * X[:5] * 0\n"
+    )
+    method = {"own": {"_target_": "own.fit", "knowledge": {"gain": 2}}}
+    assert list(run_study(methods=["own"], method=method, **SMALL).runs["status"]) == ["ok"]

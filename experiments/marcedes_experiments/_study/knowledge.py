@@ -21,6 +21,12 @@ def as_setting(knowledge: Knowledge) -> dict[str, Any]:
     return {key: value for key, value in asdict(knowledge).items() if value}
 
 
+def is_knowledge(given: object) -> bool:
+    if isinstance(given, str):
+        return Path(given).expanduser().is_file()
+    return isinstance(given, Mapping) and given.keys() <= set(_KEYS)
+
+
 def read_setting(key: str, given: Any, scenarios: Sequence[Scenario]) -> dict[str, Any]:
     """Each name must be a variable of some scenario, unless a generator may yet supply it."""
     listed = [scenario.source.names(scenario.p) for scenario in scenarios]
@@ -45,7 +51,7 @@ def with_knowledge(
 ) -> Mapping[str, Any]:
     """What it says of other scenarios' variables, or of columns that were left out, is skipped."""
     given = settings.get("knowledge")
-    if not (isinstance(given, Mapping) and given.keys() <= set(_KEYS)):
+    if not (isinstance(given, Mapping) and is_knowledge(given)):
         return settings
     skips = scenario.source.names(scenario.p) is not None
     knowledge = _about(Knowledge(**given), dataset.names, skips)

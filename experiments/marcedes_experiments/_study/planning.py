@@ -12,7 +12,7 @@ from marcedes._toolkit import check_number
 from marcedes_experiments._datasets.scenarios import Scenario, build_scenarios
 from marcedes_experiments._datasets.seeds import canonical
 from marcedes_experiments._study.design import Draw, Method, Run, shown_facts
-from marcedes_experiments._study.knowledge import read_setting
+from marcedes_experiments._study.knowledge import is_knowledge, read_setting
 from marcedes_experiments._study.plugins import Plugin, as_list, resolve_code, resolve_method
 
 MAX_RUNS = 1_000_000
@@ -158,6 +158,8 @@ def _knowing(name: str, config: Config, scenarios: list[Scenario]) -> Plugin:
     given = config.get("knowledge") if own is None else own
     if given is None or "knowledge" not in plugin.defaults:
         return plugin
+    if own is not None and not plugin.built_in and not is_knowledge(own):
+        return plugin  # a setting of the user's own, which only shares the name
     known = read_setting(
         "knowledge" if own is None else f"method.{name}.knowledge", given, scenarios
     )
