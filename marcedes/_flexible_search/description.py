@@ -51,8 +51,8 @@ def describe(
                 if forms[i, j] == "joint":
                     partners[i, j] = tuple(sorted(others))
     dag = problem.in_data_order(posterior.dag)
-    is_linear = posterior.probabilities is None
-    probabilities = None if is_linear else problem.in_data_order(posterior.probabilities)
+    found = posterior.probabilities
+    probabilities = None if found is None else problem.in_data_order(found)
     fit = Fit(
         graph=Graph(dag, names=data.names, weights=weights, scores=probabilities),
         probabilities=probabilities,

@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Hashable, Mapping
 from dataclasses import replace
-from typing import Self
+from functools import cache
+from typing import Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from marcedes._base import GraphEstimator
 from marcedes._conditions.changes import changes_table
 from marcedes._dag import edges_in_causal_order
+from marcedes._fit import Fit
 from marcedes._flexible_search.description import describe
 from marcedes._flexible_search.problem import pose
 from marcedes._flexible_search.search import search
@@ -143,25 +145,25 @@ class FlexibleSearch(GraphEstimator):
         shared = "penalty", "n_chains", "n_sweeps", "knowledge", "n_jobs", "random_state"
         linear = OrderSearch(**{name: getattr(self, name) for name in shared})
         linear._check_settings()
+        data = with_conditions(check_data(X, categories=True), conditions, targets)
+        fit_linear = cache(lambda: cast(Fit, linear.fit(cast(ArrayLike, data))._fit))
         with single_threaded_blas():
-            data = with_conditions(check_data(X, categories=True), conditions, targets)
             problem = pose(data, self.knowledge)
             rng, *streams = make_rng(self.random_state).spawn(1 + self.n_chains)
             driver = Driver(streams, self.n_sweeps, self.n_jobs)
-            posterior = search(problem, driver, self.penalty, lambda: linear.fit(data)._fit, rng)
-            fit, shapes = describe(problem, posterior, rng)
+            posterior = search(problem, driver, self.penalty, fit_linear, rng)
+            fit, self.noise_shapes_ = describe(problem, posterior, rng)
         self.linear_, self.penalty_ = posterior.probabilities is None, posterior.model.penalty
-        self.noise_shapes_, self.residuals_ = shapes, fit.residuals
+        self.residuals_, self.unsettled_ = fit.residuals, fit.undecided
         self.effective_rows_ = len(posterior.model.rows) * posterior.model.penalties.power
         if self.linear_:
             self.penalty_, self.noise_shapes_ = linear.penalty_, linear.noise_shapes_
-            described = {name: getattr(fit, name) for name in ("forms", "strengths", "curves")}
-            fit = replace(linear._fit, **described)
+            fit = replace(fit_linear(), forms=fit.forms, strengths=fit.strengths, curves=fit.curves)
         self._set_fit(fit)
-        self.edge_probabilities_, self.unsettled_ = fit.probabilities, fit.undecided
-        self.curves_ = dict(fit.curves)
+        self.edge_probabilities_, self.curves_ = np.asarray(fit.probabilities), dict(fit.curves)
         self.changes_ = changes_table(data, fit.dag) if fit.changes is None else fit.changes
         self.departures_ = {data.names[j]: words for j, words in fit.departures.items()}
         arrows = edges_in_causal_order(fit.dag, data.names)
-        self.edges_ = self.edges_.assign(form=fit.forms[arrows], strength=fit.strengths[arrows])
+        for name, matrix in (("form", fit.forms), ("strength", fit.strengths)):
+            self.edges_[name] = np.asarray(matrix)[arrows]
         return self

@@ -183,7 +183,8 @@ class Mechanism:
         """The parent's values in rising order, and the mean over the rows at each."""
         i, grid = self._find(parent)
         if len(grid) > _CURVE_POINTS and not self._causes[i].is_category:
-            even = np.linspace(*np.quantile(self._seen[i], [0.01, 0.99]), _CURVE_POINTS // 2)
+            low, high = np.quantile(self._seen[i], [0.01, 0.99])
+            even = np.linspace(low, high, _CURVE_POINTS // 2)
             usual = np.quantile(self._seen[i], np.linspace(0.02, 0.98, _CURVE_POINTS - len(even)))
             grid = grid[np.unique(grid.searchsorted([*even, *usual]).clip(max=len(grid) - 1))]
         step = 1 + len(self._seen_y) // _ROWS_FOR_A_CURVE
@@ -217,9 +218,11 @@ class Mechanism:
 
 
 def _cause(position: int, column: Column, features: np.ndarray) -> _Cause:
-    kept = np.arange(len(column.values))
+    kept: np.ndarray = np.arange(len(column.values))
     if len(kept) > 2 * _GRID:
-        even = column.standard.searchsorted(np.linspace(*column.standard[[0, -1]], _GRID))
+        even = column.standard.searchsorted(
+            np.linspace(column.standard[0], column.standard[-1], _GRID)
+        )
         usual = column.ranks.searchsorted(np.linspace(0, 1, _GRID))
         kept = np.union1d(even, usual).clip(max=kept[-1])
     grid, first = np.unique(column.values[kept], return_index=True)

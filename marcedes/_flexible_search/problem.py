@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._data import Data
+from marcedes._data import Data, Kind
 from marcedes._errors import InputError
 from marcedes._fit import Fit
 from marcedes._flexible_search import constants as c
@@ -59,11 +59,13 @@ def pose(data: Data, knowledge: Knowledge | None) -> Problem:
     (n, p), count = data.values.shape, len(data.design.labels)
     allowed, required = (np.pad(m, (0, count)) for m in resolve_knowledge(knowledge, data.names))
     allowed[p:, :p], required[p:, :p] = True, data.targeted
-    marks = np.equal.outer(data.design.condition, np.arange(count)) if count else np.empty((n, 0))
+    condition = np.zeros(n) if data.design.condition is None else data.design.condition
+    marks = condition[:, None] == np.arange(count)
+    continuous: tuple[Kind] = ("continuous",)
     wider = Data(
         np.hstack([data.values, marks]),
         (*data.names, *data.design.labels),
-        data.kinds + ("continuous",) * count,
+        data.kinds + continuous * count,
         data.levels + ((),) * count,
     )
     columns = read_columns(wider)
@@ -91,8 +93,8 @@ def pose(data: Data, knowledge: Knowledge | None) -> Problem:
 def _where_it_varies(column: Column, marks: np.ndarray) -> Column:
     """A variable that a condition holds at one value is not thereby discrete."""
     is_held = [np.ptp(column.codes[own]) == 0 for own in marks.T]
-    rows = ~marks[:, is_held].any(axis=1)
-    return column.take_rows(rows) if any(is_held) and rows.any() else column
+    rows = np.flatnonzero(~marks[:, is_held].any(axis=1))
+    return column.take_rows(rows) if any(is_held) and len(rows) else column
 
 
 def _distinct_rows(columns: list[Column]) -> tuple[np.ndarray, np.ndarray]:

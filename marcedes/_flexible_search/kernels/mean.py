@@ -17,7 +17,7 @@ from marcedes._flexible_search.records import (
     Selected,
 )
 from marcedes._flexible_search.responses import Responses
-from marcedes._numerics.compile import bare_kernel, larger, outlined_kernel
+from marcedes._numerics.compile import bare_kernel, int64, larger, outlined_kernel
 
 _DEPENDENT = 1e-6  # a feature with less variance of its own than this adds only rounding
 _EXACT = 1e-11
@@ -122,7 +122,7 @@ def fit_mean(
         out.widths[i], used = least, used + least
     out.surplus, settled, i = 0.0, 0, 0
     for _ in range(4 * size):
-        width, room = np.int64(out.widths[i]), n // ROWS_PER_FEATURE - used
+        width, room = int64(out.widths[i]), n // ROWS_PER_FEATURE - used
         best = _best_width(penalties, model, steps, count, i, layout[parents[i]].least, room, out)
         _resize(steps, count + model.targets, steps.offsets[i], width, best, _DEPENDENT)
         settled = settled + 1 if best == width else 1
@@ -182,7 +182,7 @@ def _best_width(
     out: Selected,
 ) -> int:
     """Parent i's, given the others'. Sets its margin, and adds the change's gain to the surplus."""
-    width, first = np.int64(out.widths[i]), steps.offsets[i]
+    width, first = int64(out.widths[i]), steps.offsets[i]
     paid = curve_penalty(penalties, (width - least) * model.targets)
     best, most, gain = width, 1e-6, 0.0
     for step in range(1, -2, -2):

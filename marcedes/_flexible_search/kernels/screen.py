@@ -15,7 +15,7 @@ from marcedes._flexible_search.kernels.mean import Mean, Table, feature_of, proj
 from marcedes._flexible_search.kernels.vectors import assign, centre, dot, normalise
 from marcedes._flexible_search.penalties import NEVER, Penalties, curve_penalty, edge_penalty
 from marcedes._flexible_search.records import ALL_ROWS, AMOUNT, RAW, ResponseModel, Selected
-from marcedes._numerics.compile import bare_kernel, float32, larger, outlined_kernel, smaller
+from marcedes._numerics.compile import bare_kernel, float32, int64, larger, outlined_kernel, smaller
 
 
 class Probes(NamedTuple):
@@ -90,7 +90,7 @@ def screen_candidates(
         centre(probe, n)
         normalise(probe, n)
     for i in range(len(candidates)):
-        j = np.int64(candidates[i])
+        j = int64(candidates[i])
         column, spread, joint = layout[j], 0.0, 0.0
         for m in range(column.scores):
             gain = _gain(penalties, dot(probes.spare[0], features[column.first_score + m], n))
