@@ -52,7 +52,7 @@ def measure_flexible_calibration() -> Rows:
     pairs = ~np.eye(10, dtype=bool)
     for scenario in _SCENARIOS.split():
         drawn: list[Any] = [draw(500, 10, SEED, replicate=k, scenario=scenario) for k in range(30)]
-        models = [FlexibleSearch(random_state=0).fit(table) for table, _ in drawn]
+        models: list[Any] = [FlexibleSearch(random_state=0).fit(table) for table, _ in drawn]
         said = np.concatenate([model.edge_probabilities_[pairs] for model in models])
         was = np.concatenate([truth.directed[pairs] for _, truth in drawn])
         bins = [(low <= said) & (said < high) for low, high in pairwise(_BINS)]

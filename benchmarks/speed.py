@@ -15,7 +15,7 @@ _SEEDED = {"random_state": 0}
 _MARCEDES = Method("marcedes.Marcedes", _SEEDED)
 _ORDER = Method("marcedes.OrderSearch", _SEEDED)
 _FLEXIBLE = Method("marcedes.FlexibleSearch", _SEEDED)
-_PAPERS_BASELINES = {
+_PAPERS_BASELINES: dict[str, dict[str, Any]] = {
     "PC": {},
     "Golem": {},
     "ICALiNGAM": _SEEDED,

@@ -37,9 +37,9 @@ def _least_like_an_effect(
         own[i] = _entropy(columns[i])
     met, compared = np.zeros(p, np.int64), np.zeros((p, p), np.bool_)
     while True:
-        i = evidence.argmin()
+        i = int(evidence.argmin())
         if met[i] == p:
-            return int(i)
+            return i
         j = partners[i, met[i]]
         met[i] += 1
         if j == i or compared[i, j]:

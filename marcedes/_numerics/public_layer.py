@@ -1,4 +1,4 @@
-"""Subroutines and a cache from numba's public interface alone: slower, but safe on any release."""
+"""Subroutines and a cache from `njit` and `overload` alone, for untested releases of numba."""
 
 import hashlib
 from collections.abc import Callable
@@ -8,7 +8,9 @@ from typing import Any
 
 from numba.extending import overload
 
-ENTRY_OPTIONS: dict[str, Any] = {}
+# An option of `njit` that leaves out the counting of references to arrays. With the counting, and
+# with every subroutine inlined, one search's kernels take minutes to compile.
+ENTRY_OPTIONS: dict[str, Any] = {"_nrt": False}
 
 _SOURCES = sorted(Path(__file__).parents[1].rglob("*.py"))
 _DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12]
@@ -18,7 +20,7 @@ def make_subroutine(
     name: Any, choose: Callable[[Any], Callable[..., Any]], fastmath: bool | set[str]
 ) -> None:
     """Where a kernel calls `name`, compile what `choose` gives for the first argument's class."""
-    options = {"fastmath": fastmath, "error_model": "numpy", "forceinline": True}
+    options = {"fastmath": fastmath, "error_model": "numpy", **ENTRY_OPTIONS}
 
     @overload(name, jit_options=options, strict=False)
     def implementation(*kinds: Any) -> Callable[..., Any]:
