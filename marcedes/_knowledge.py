@@ -89,7 +89,7 @@ def resolve_knowledge(
     positions = {name: position for position, name in enumerate(names)}
     unnamed = list(names) == [f"x{j}" for j in range(p)]
 
-    def locate(name: Any) -> int:
+    def locate(name: Hashable) -> int:
         if name in positions:
             return positions[name]
         if unnamed and isinstance(name, Integral) and 0 <= int(name) < p:
@@ -138,7 +138,7 @@ def resolve_knowledge(
 
 
 def _as_tuples(field: str, given: Any) -> tuple[Any, ...]:
-    def is_list(value: Any) -> bool:
+    def is_list(value: object) -> bool:
         return isinstance(value, Iterable) and not isinstance(value, str | dict)
 
     form = _FORMS[field]

@@ -23,7 +23,7 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
-def count_jobs(n_jobs: Any, name: str = "n_jobs") -> int:
+def count_jobs(n_jobs: int | None, name: str = "n_jobs") -> int:
     """None means one worker, and -1 one for each core."""
     if n_jobs == -1:
         return available_cores()

@@ -1,4 +1,4 @@
-"""Climb from a DAG to a graph with two-headed edges, and weigh the graphs around that one."""
+"""Climb from a DAG to a graph with bidirected edges, and weigh the graphs around that one."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -15,61 +15,71 @@ from marcedes._hidden_causes.pairs import (
     PairSearch,
 )
 
-_LEAST_GAIN = 0.05
-_KICKS = 10
+_LEAST_GAIN = 0.05  # above the error of a district's fit, so that no move is undone for ever
+_PERTURBATIONS = 10  # the best neighbours from which to climb again
 _NEGLIGIBLE = 12.0  # a graph that scores this much worse adds nothing to a probability
 
 
 def climb(search: PairSearch, graph: MixedGraph, around: Iterable[int]) -> MixedGraph:
-    """Climb, and rule out for good each link that a curved or uneven arrow explains as well."""
+    """Climb, and rule out for good each a <-> b that a curved or uneven arrow explains as well."""
     while True:
         graph = top = _ascend(search, graph, around)
-        for link in sorted(top.links):
-            if arrow := _flexible_rival(search, graph, link):
-                search.may_share[link] = search.may_share[link[::-1]] = False
+        for edge in sorted(top.bidirected):
+            if arrow := _flexible_alternative(search, graph, edge):
+                search.may_share[edge] = search.may_share[edge[::-1]] = False
                 graph = arrow
         if graph is top:
             return graph
         around = _changed(top, graph)
 
 
-def kick(search: PairSearch, start: MixedGraph) -> tuple[MixedGraph, np.ndarray]:
-    """Climb again from the best few neighbours. Returns the best end, and its chances."""
+def iterated_local_search(search: PairSearch, start: MixedGraph) -> tuple[MixedGraph, np.ndarray]:
+    """Climb again from the best few neighbours. Returns the best end, and its probabilities."""
     graph, ends, near = start, [], _neighbours(search, start)
-    for pair, rival in sorted(near, key=lambda item: item[1].score)[: _KICKS if start.links else 0]:
-        if kicked := search.move(graph, pair, rival.state(*pair)):
-            end = _ascend(search, kicked, _changed(graph, kicked), fixed=pair)
+    for pair, alternative in sorted(near, key=lambda item: item[1].score)[
+        : _PERTURBATIONS if start.bidirected else 0
+    ]:
+        if perturbed := search.move(graph, pair, alternative.state(*pair)):
+            end = _ascend(search, perturbed, _changed(graph, perturbed), fixed=pair)
             if end.score < graph.score - _LEAST_GAIN:
                 end = climb(search, end, _changed(graph, end))
             graph, end = sorted((graph, end), key=lambda g: g.score)
             ends.append(end)
     near = near if graph is start else _neighbours(search, graph)
-    return graph, _chances(search, graph, [*ends, *(rival for _, rival in near)])
+    return graph, _probabilities(search, graph, [*ends, *(alternative for _, alternative in near)])
 
 
-def chances_around(search: PairSearch, graph: MixedGraph) -> np.ndarray:
-    return _chances(search, graph, [rival for _, rival in _neighbours(search, graph)])
+def probabilities_around(search: PairSearch, graph: MixedGraph) -> np.ndarray:
+    return _probabilities(
+        search, graph, [alternative for _, alternative in _neighbours(search, graph)]
+    )
 
 
-def _chances(search: PairSearch, graph: MixedGraph, rivals: list[MixedGraph]) -> np.ndarray:
-    """The probabilities of the arrows, and of the links.
+def _probabilities(
+    search: PairSearch, graph: MixedGraph, alternatives: list[MixedGraph]
+) -> np.ndarray:
+    """The probabilities of the arrows, and of the bidirected edges.
 
     Each state of a pair weighs as much as the best graph that was seen to have it.
     """
     gaps: dict[Pair, np.ndarray] = defaultdict(lambda: np.full(len(STATES), np.inf))
-    for rival in rivals:
-        if all(search.may_share[link] for link in rival.links):
-            differ = np.argwhere(rival.parents != graph.parents).tolist()
-            for pair in {(min(edge), max(edge)) for edge in differ} | (rival.links ^ graph.links):
-                state = rival.state(*pair)
-                gaps[pair][state] = min(gaps[pair][state], max(rival.score - graph.score, 0.01))
-    arrows, links = graph.edges().astype(float)
+    for alternative in alternatives:
+        if all(search.may_share[edge] for edge in alternative.bidirected):
+            differ = np.argwhere(alternative.parents != graph.parents).tolist()
+            for pair in {(min(edge), max(edge)) for edge in differ} | (
+                alternative.bidirected ^ graph.bidirected
+            ):
+                state = alternative.state(*pair)
+                gaps[pair][state] = min(
+                    gaps[pair][state], max(alternative.score - graph.score, 0.01)
+                )
+    arrows, bidirected = graph.edges().astype(float)
     for (a, b), gap in gaps.items():
         gap[graph.state(a, b)] = 0.0
-        chances = np.exp(-gap) / np.exp(-gap).sum()
-        arrows[a, b], arrows[b, a] = chances[FORWARD], chances[BACKWARD]
-        links[a, b] = links[b, a] = chances[SHARED]
-    return np.array([arrows, links])
+        probabilities = np.exp(-gap) / np.exp(-gap).sum()
+        arrows[a, b], arrows[b, a] = probabilities[FORWARD], probabilities[BACKWARD]
+        bidirected[a, b] = bidirected[b, a] = probabilities[SHARED]
+    return np.array([arrows, bidirected])
 
 
 def _ascend(
@@ -79,8 +89,8 @@ def _ascend(
     waiting = dict.fromkeys(search.pairs_at(graph, around))
     while waiting:
         del waiting[pair := next(iter(waiting))]
-        rivals = [] if pair == fixed else search.neighbours(graph, pair)
-        best = min(rivals, key=lambda g: g.score, default=graph)
+        alternatives = [] if pair == fixed else search.neighbours(graph, pair)
+        best = min(alternatives, key=lambda g: g.score, default=graph)
         if best.score < graph.score - _LEAST_GAIN:
             waiting.update(dict.fromkeys(search.pairs_at(best, _changed(graph, best))))
             graph = best
@@ -89,22 +99,24 @@ def _ascend(
 
 def _neighbours(search: PairSearch, graph: MixedGraph) -> list[tuple[Pair, MixedGraph]]:
     return [
-        (pair, rival)
+        (pair, alternative)
         for pair in search.pairs_at(graph, range(search.p))
-        for rival in search.neighbours(graph, pair)
-        if rival.score < graph.score + _NEGLIGIBLE
+        for alternative in search.neighbours(graph, pair)
+        if alternative.score < graph.score + _NEGLIGIBLE
     ]
 
 
-def _flexible_rival(search: PairSearch, graph: MixedGraph, link: Pair) -> MixedGraph | None:
-    """The graph with an arrow in the link's place, if a curve or a spread lets that win."""
+def _flexible_alternative(search: PairSearch, graph: MixedGraph, edge: Pair) -> MixedGraph | None:
+    """The graph with an arrow in this edge's place, if a curve or a spread lets that win."""
     best, least = None, graph.score
-    for state, (cause, effect) in ((FORWARD, link), (BACKWARD, link[::-1])):
-        if rival := search.move(graph, link, state, reach=np.inf):
-            linked, unlinked = graph.district_of[effect], rival.district_of[effect]
-            score = rival.score - search.districts.flexible_gain(cause, effect, linked, unlinked)
+    for state, (cause, effect) in ((FORWARD, edge), (BACKWARD, edge[::-1])):
+        if alternative := search.move(graph, edge, state, reach=np.inf):
+            linked, unlinked = graph.district_of[effect], alternative.district_of[effect]
+            score = alternative.score - search.districts.flexible_gain(
+                cause, effect, linked, unlinked
+            )
             if score < least:
-                best, least = rival, score
+                best, least = alternative, score
     return best
 
 

@@ -1,7 +1,7 @@
 """Choose and fit the parents of variables whose noises are correlated in some pairs.
 
-This is residual iterative conditional fitting (Drton, Eichler and Richardson), with grow-shrink
-in each step: a member regresses on its parents and on stand-ins for its partners' noises.
+This is residual iterative conditional fitting (Drton, Eichler and Richardson, 2009), with
+grow-shrink in each step: a member regresses on its parents and on its partners' pseudo-variables.
 """
 
 import math
@@ -16,14 +16,14 @@ _TINY = 1e-13  # the least variance
 _TOLERANCE, _MOST_PASSES = 0.02, 40
 
 
-class Workspace(NamedTuple):
+class DistrictWorkspace(NamedTuple):
     """Matrices have one row for each member of the district, or for each regressor."""
 
     correlation: np.ndarray
     n: int
-    needed_share: np.ndarray  # of the residual variance, that parent k + 1 must explain
+    needed: np.ndarray  # of the residual variance, that parent k + 1 must explain
     members: np.ndarray
-    links: np.ndarray
+    bidirected: np.ndarray
     rules: np.ndarray
     chosen: np.ndarray  # marks the parents: in, to start from, and out
     noises: np.ndarray  # out: each member's noise, as a combination of all the variables
@@ -36,15 +36,15 @@ class Workspace(NamedTuple):
 
 
 def new_workspace(
-    correlation: np.ndarray, n: int, needed_share: np.ndarray, largest: int
-) -> Workspace:
-    p, most = len(correlation), len(needed_share) + largest
-    return Workspace(
+    correlation: np.ndarray, n: int, needed: np.ndarray, largest: int
+) -> DistrictWorkspace:
+    p, most = len(correlation), len(needed) + largest
+    return DistrictWorkspace(
         correlation,
         n,
-        needed_share,
+        needed,
         members=np.zeros(largest, np.int64),
-        links=np.zeros((largest, largest), np.uint8),
+        bidirected=np.zeros((largest, largest), np.uint8),
         rules=np.zeros((largest, p), np.uint8),
         chosen=np.zeros((largest, p), np.uint8),
         noises=np.zeros((largest, p)),
@@ -58,7 +58,7 @@ def new_workspace(
 
 
 @bare_kernel
-def fit_district(w: Workspace, size: int) -> float:
+def fit_district(w: DistrictWorkspace, size: int) -> float:
     """Fit the first `size` members, and return their Gaussian negative log-likelihood."""
     p, precision = len(w.correlation), w.precision
     for a in range(size):
@@ -86,10 +86,10 @@ def fit_district(w: Workspace, size: int) -> float:
 
 
 @bare_kernel
-def _update_member(w: Workspace, size: int, i: int, is_ready: bool) -> float:
+def _update_member(w: DistrictWorkspace, size: int, i: int, is_ready: bool) -> float:
     """Refit one member with the others held still. Returns its variance given their noises."""
     p, child, slopes, pull = len(w.correlation), w.members[i], w.scratch[0], w.scratch[1]
-    count, variance, steps = 0, 1.0, 4 * len(w.needed_share) if is_ready else 0
+    count, variance, steps = 0, 1.0, 4 * len(w.needed) if is_ready else 0
     for step in range(steps + 1):
         count = _orthonormalise(w, size, i, is_ready)
         variance = 1.0
@@ -125,11 +125,11 @@ def _update_member(w: Workspace, size: int, i: int, is_ready: bool) -> float:
 
 
 @bare_kernel
-def _orthonormalise(w: Workspace, size: int, i: int, with_partners: bool) -> int:
+def _orthonormalise(w: DistrictWorkspace, size: int, i: int, with_partners: bool) -> int:
     """Fill `terms`, `basis` and `recipe` for one member, and count its regressors."""
     p, count, mix = len(w.correlation), 0, w.scratch[2]
     for term in range(-size if with_partners else 0, p):
-        if not (w.chosen[i, term] if term >= 0 else w.links[i, -1 - term]):
+        if not (w.chosen[i, term] if term >= 0 else w.bidirected[i, -1 - term]):
             continue
         row, recipe = w.basis[count], w.recipe[count]
         for c in range(p):
@@ -138,10 +138,10 @@ def _orthonormalise(w: Workspace, size: int, i: int, with_partners: bool) -> int
                 w.correlation[term, c] if term >= 0 else 0.0,
             )
         for a in range(size if term < 0 else 0):
-            share = w.precision[-1 - term, a] if a != i else 0.0
+            weight = w.precision[-1 - term, a] if a != i else 0.0
             for c in range(p):
-                mix[c] += share * w.noises[a, c]
-                row[c] += share * w.covariances[a, c]
+                mix[c] += weight * w.noises[a, c]
+                row[c] += weight * w.covariances[a, c]
         left = 0.0
         for c in range(p):
             left += mix[c] * row[c]
@@ -149,14 +149,14 @@ def _orthonormalise(w: Workspace, size: int, i: int, with_partners: bool) -> int
         for m in range(count + 1):
             recipe[m] = 1.0 if m == count else 0.0
         for m in range(count):
-            link = 0.0
+            overlap = 0.0
             for c in range(p):
-                link += mix[c] * w.basis[m, c]
+                overlap += mix[c] * w.basis[m, c]
             for c in range(p):
-                row[c] -= link * w.basis[m, c]
+                row[c] -= overlap * w.basis[m, c]
             for earlier in range(m + 1):
-                recipe[earlier] -= link * w.recipe[m, earlier]
-            left -= link * link
+                recipe[earlier] -= overlap * w.recipe[m, earlier]
+            left -= overlap * overlap
         scale = 1 / math.sqrt(max(left, floor, 1e-300))
         for c in range(p):
             row[c] *= scale
@@ -168,12 +168,12 @@ def _orthonormalise(w: Workspace, size: int, i: int, with_partners: bool) -> int
 
 
 @bare_kernel
-def _best_change(w: Workspace, i: int, count: int, variance: float) -> int:
-    """A parent that does not earn its price, or else the best candidate that does, or -1."""
+def _best_change(w: DistrictWorkspace, i: int, count: int, variance: float) -> int:
+    """A parent that does not gain its penalty, or else the best candidate that does, or -1."""
     child, slopes, parents = w.members[i], w.scratch[0], 0
     for m in range(count):
         parents += w.terms[m] >= 0
-    change, bar = -1, w.needed_share[max(parents - 1, 0)]
+    change, bar = -1, w.needed[max(parents - 1, 0)]
     for m in range(count):
         if w.terms[m] >= 0 and w.rules[i, w.terms[m]] == FREE:
             norm = 0.0
@@ -182,9 +182,9 @@ def _best_change(w: Workspace, i: int, count: int, variance: float) -> int:
             alone = slopes[m] ** 2 / norm
             if alone / (alone + variance) < bar:
                 change, bar = w.terms[m], alone / (alone + variance)
-    if change >= 0 or parents >= len(w.needed_share):
+    if change >= 0 or parents >= len(w.needed):
         return change
-    bar = w.needed_share[parents] * 1.000001  # so that no parent comes and goes for ever
+    bar = w.needed[parents] * 1.000001  # so that no parent comes and goes for ever
     for c in range(len(w.correlation)):
         if w.rules[i, c] == FREE and not w.chosen[i, c]:
             covariance, left = w.correlation[child, c], 1.0

@@ -33,7 +33,7 @@ _STEP, _REACH = 0.2, 4.0  # of the lattice, in standard deviations
 _POINTS = np.linspace(-_REACH, _REACH, round(2 * _REACH / _STEP) + 1)
 _EDGES = np.concatenate([[-1e3], _POINTS[1:] - _STEP / 2, [1e3]])
 _DOUBT = 0.03  # the chance that neither model holds
-_STRAY = 0.02  # the share of rows that follow no model
+_STRAY = 0.02  # the proportion of rows that follow no model
 _TRUSTED_ROWS = 300  # the shapes are few, so the marginals choose among them as if from no more
 
 
@@ -143,7 +143,9 @@ def _models(level: int) -> _Models:
 
 
 def _to_cells(masses: np.ndarray) -> np.ndarray:
-    """For each model, the share of each lattice point that lies between each two cuts."""
+    """For each model, the proportion of each lattice point that lies between each two cuts."""
     below = (masses.cumsum(axis=1) - masses)[:, None]
-    shares = (_CUTS.astype(np.float32)[:, None] - below) / (masses[:, None] + np.float32(1e-12))
-    return np.diff(shares.clip(0, 1), axis=1, prepend=np.float32(0), append=np.float32(1))
+    proportions = (_CUTS.astype(np.float32)[:, None] - below) / (
+        masses[:, None] + np.float32(1e-12)
+    )
+    return np.diff(proportions.clip(0, 1), axis=1, prepend=np.float32(0), append=np.float32(1))

@@ -12,26 +12,31 @@ from marcedes._shapes.names import SHAPE_NAMES
 
 
 def direct_effects(
-    scoring: LinearScore, standard: np.ndarray, arrows: np.ndarray, links: np.ndarray
+    linear: LinearScore, standard: np.ndarray, arrows: np.ndarray, bidirected: np.ndarray
 ) -> tuple[np.ndarray, list[str]]:
     """The standardised weights under each variable's noise shape, and the shapes' names.
 
-    A linked variable regresses on its parents, and on stand-ins for its partners' noises.
+    A linked variable regresses on its parents, and on pseudo-variables for its partners' noises.
     """
-    is_linked = links.any(axis=0)
-    weights, shapes = fit_weights(scoring, arrows & ~is_linked, np.ones(len(arrows)))
+    is_linked = bidirected.any(axis=0)
+    weights, shapes = fit_weights(linear, arrows & ~is_linked, np.ones(len(arrows)))
     linked = np.flatnonzero(is_linked).tolist()
-    pairs = frozenset((a, b) for a, b in np.argwhere(np.triu(links)).tolist())
-    districts = Districts(scoring, 0.0, largest=len(linked))
+    pairs = frozenset((a, b) for a, b in np.argwhere(np.triu(bidirected)).tolist())
+    districts = Districts(linear, 0.0, largest=len(linked))
     for members, inner in components(linked, pairs):
         chosen = arrows.T[list(members)].astype(np.uint8)
         noises = districts.fit(members, inner, chosen, chosen * REQUIRED).noises
         for i, child in enumerate(members):
-            others, partners = np.delete(noises, i, axis=0), np.delete(links[child, members], i)
-            precision = np.linalg.pinv(others @ scoring.space.correlation @ others.T)
-            stand_ins = precision[partners] @ others @ standard
+            others, partners = (
+                np.delete(noises, i, axis=0),
+                np.delete(bidirected[child, members], i),
+            )
+            precision = np.linalg.pinv(others @ linear.space.correlation @ others.T)
+            pseudo_variables = precision[partners] @ others @ standard
             parents = np.flatnonzero(chosen[i])
-            predictors = np.vstack([standard[parents], stand_ins / stand_ins.std(axis=1)[:, None]])
+            predictors = np.vstack(
+                [standard[parents], pseudo_variables / pseudo_variables.std(axis=1)[:, None]]
+            )
             slopes = np.linalg.lstsq(predictors.T, standard[child], rcond=None)[0]
             noise = fit_noise(standard[child] - slopes @ predictors, predictors)
             weights[parents, child] = (slopes + noise.slopes)[: len(parents)]

@@ -1,14 +1,16 @@
 """The HiddenCauseSearch estimator."""
 
-from typing import Any, Self
+from collections.abc import Hashable
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from marcedes._base import GraphEstimator
 from marcedes._fit import Fit
 from marcedes._graph import Graph
-from marcedes._hidden_causes.stages import Setting, find_hidden_causes
-from marcedes._knowledge import Constraints, Knowledge, resolve_knowledge
+from marcedes._hidden_causes.stages import MOST_FACTORS, Setting, find_hidden_causes
+from marcedes._knowledge import Knowledge, resolve_knowledge
 from marcedes._order_search.estimator import OrderSearch
 from marcedes._parallel import count_jobs, single_threaded_blas
 from marcedes._regression import standard_columns
@@ -60,7 +62,7 @@ class HiddenCauseSearch(GraphEstimator):
     noise_shapes_ : list of str
         The shape of each variable's noise, given the noises of its two-headed partners.
     penalty_ : float
-        The log-likelihood that an edge had to earn.
+        The log-likelihood that an edge had to gain.
     n_features_in_, feature_names_in_
         The number of columns, and their names.
 
@@ -81,7 +83,7 @@ class HiddenCauseSearch(GraphEstimator):
     def __init__(
         self,
         *,
-        max_factors: int = 3,
+        max_factors: int = MOST_FACTORS,
         knowledge: Knowledge | None = None,
         n_jobs: int | None = None,
         random_state: int | np.random.Generator | None = None,
@@ -91,7 +93,7 @@ class HiddenCauseSearch(GraphEstimator):
         self.n_jobs = n_jobs
         self.random_state = random_state
 
-    def fit(self, X: Any, y: None = None) -> Self:
+    def fit(self, X: ArrayLike, y: None = None) -> Self:
         """Learn the graph.
 
         Parameters
@@ -113,10 +115,8 @@ class HiddenCauseSearch(GraphEstimator):
             data, names = check_table(X)
             standard, scale, inward = standard_columns(data)
             del data
-            block = np.ix_(inward, inward)
-            masks = resolve_knowledge(self.knowledge, names)
             setting = Setting(
-                Constraints(*(mask[block] for mask in masks)),
+                resolve_knowledge(self.knowledge, names, inward),
                 *self._open_to_hidden_causes(names, inward),
                 self.max_factors,
                 make_rng(self.random_state),
@@ -126,17 +126,17 @@ class HiddenCauseSearch(GraphEstimator):
         outward = np.argsort(inward)
         block = np.ix_(outward, outward)
         self.penalty_ = found.penalty
-        self.edge_probabilities_ = found.verdict.arrow_chances[block]
-        self.hidden_probabilities_ = found.verdict.link_chances[block]
-        self.ambiguous_ = found.verdict.ambiguous[block]
+        self.edge_probabilities_ = found.average.arrow_probabilities[block]
+        self.hidden_probabilities_ = found.average.bidirected_probabilities[block]
+        self.ambiguous_ = found.average.ambiguous[block]
         self.n_factors_ = len(found.loadings)
         self.loadings_ = (found.loadings * scale)[:, outward]
         self.residuals_ = found.residuals[outward].T * scale[outward]
         self.noise_shapes_ = [found.shapes[position] for position in outward]
         graph = Graph(
-            found.verdict.arrows[block],
+            found.average.arrows[block],
             names=names,
-            bidirected=found.verdict.links[block],
+            bidirected=found.average.bidirected[block],
             weights=(found.weights * scale / scale[:, None])[block],
             scores=self.edge_probabilities_,
         )
@@ -154,12 +154,12 @@ class HiddenCauseSearch(GraphEstimator):
         return self
 
     def _open_to_hidden_causes(
-        self, names: list[Any], inward: np.ndarray
+        self, names: list[Hashable], inward: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Mark the pairs that may share a hidden cause, and the variables that may have one."""
         if not isinstance(known := self.knowledge, Knowledge):
             return ~np.eye(len(names), dtype=bool), np.ones(len(names), dtype=bool)
         part = Knowledge(sources=known.sources, unlinked=known.unlinked)
-        allowed = resolve_knowledge(part, names).allowed[np.ix_(inward, inward)]
+        allowed = resolve_knowledge(part, names, inward).allowed
         sources = resolve_knowledge(Knowledge(sources=known.sources), names).allowed
         return allowed & allowed.T, np.asarray(sources[:, inward].any(axis=0))

@@ -1,4 +1,4 @@
-"""Gaussian factors that touch most variables, found by structural EM.
+"""Gaussian factors that touch most variables, found by structural EM (Friedman, 1997).
 
 The model is x = x W + f L + noise. Each round fills in the factors, searches for arrows among
 what they leave, and fits W and L to the marginal likelihood. It starts with the most factors
@@ -15,9 +15,10 @@ from scipy.special import betaln
 
 from marcedes._dag import total_effects
 
-_ESCAPES, _ROUNDS, _EM_STEPS, _TOLERANCE = 4, 8, 40, 0.1
+_ESCAPES, _ROUNDS, _EM_STEPS = 4, 8, 40  # the most new starts, rounds in each, and steps in a fit
+_TOLERANCE = 0.1  # in log-likelihood
 _STRICT, _EASING = 0.015, 1.5  # a strict start's penalty for each row, and its fall in a round
-_CLEAR_LEAD = 10.0  # in log-likelihood, beyond the price of its loadings, for each factor
+_CLEAR_LEAD = 10.0  # in log-likelihood, beyond the penalty of its loadings, for each factor
 _LEAST_VARIANCE = 1e-10
 
 ArrowFinder = Callable[[np.ndarray, float], np.ndarray]  # from columns and a least penalty
@@ -73,7 +74,7 @@ class FactorSearch:
     def _search(self, without: FactorModel, find_arrows: ArrowFinder, strict: float) -> FactorModel:
         start = self._factor_analysis(np.zeros_like(without.arrows), self.most)
         best = self._settle(start, without.score, find_arrows, strict, may_drop=True)
-        half_a_factor = len(without.arrows) * math.log(self.n) / 4  # of the price of its loadings
+        half_a_factor = len(without.arrows) * math.log(self.n) / 4  # of the penalty of its loadings
         if not len(best.loadings) or best.score > without.score + half_a_factor:
             return without
         for _ in range(_ESCAPES):
@@ -94,7 +95,7 @@ class FactorSearch:
     ) -> FactorModel:
         """Alternate arrows and loadings while the score may yet get below the bar.
 
-        An arrow must earn at least `strict` in the first round, and less in each later one.
+        An arrow must gain at least `strict` in the first round, and less in each later one.
         """
         best = model
         for left in range(_ROUNDS - 1, -1, -1):
@@ -164,12 +165,12 @@ class FactorSearch:
             if step and last - loss < _TOLERANCE:
                 break
         parameters = arrows.sum() + k * p - k * (k - 1) / 2
-        price = parameters * math.log(self.n) / 2 + k * _CLEAR_LEAD
+        penalty = parameters * math.log(self.n) / 2 + k * _CLEAR_LEAD
         # Arrows also pay for being chosen, or a few dozen would pass for a factor. A hub with
         # arrows to all has chosen nothing, and so meets a factor on equal terms.
         children = arrows.sum(axis=1)
-        price -= (math.log(p) + betaln(p - children, children + 1)).sum()  # log binomials
-        return model._replace(score=loss + price)
+        penalty -= (math.log(p) + betaln(p - children, children + 1)).sum()  # log binomials
+        return model._replace(score=loss + penalty)
 
     def _expect(self, model: FactorModel) -> tuple[float, np.ndarray]:
         """The negative log-likelihood, and the expected covariances of factors and columns."""
@@ -192,17 +193,17 @@ class FactorSearch:
         """Drop the weakest factor, or one that is just a column in disguise, while that helps."""
         while len(model.loadings):
             scaled = model.loadings / np.sqrt(model.variances)
-            rivals = [self._without_weakest(model)]
+            alternatives = [self._without_weakest(model)]
             hub = int((scaled**2).sum(axis=0).argmax())
             if scaled[:, hub] @ scaled[:, hub] > 4:
                 arrows = model.arrows.copy()
                 arrows[hub] |= self.allowed[hub] & (total_effects(1.0 * arrows)[:, hub] == 0)
                 others = np.linalg.svd(scaled[:, [hub]])[0][:, 1:]
-                rivals.append(self.fit(arrows, others.T @ model.loadings))
-            rival = min(rivals, key=lambda m: m.score)
-            if rival.score > model.score:
+                alternatives.append(self.fit(arrows, others.T @ model.loadings))
+            alternative = min(alternatives, key=lambda m: m.score)
+            if alternative.score > model.score:
                 break
-            model = rival
+            model = alternative
         return model
 
     def _without_weakest(self, model: FactorModel) -> FactorModel:
@@ -236,11 +237,11 @@ def _regression(arrows: np.ndarray) -> Callable[[np.ndarray], tuple[np.ndarray, 
     padding = np.eye(width) * np.where(is_real, 1e-14, 1.0)[:, None]
 
     def regress(covariance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        links = covariance[parents, children] * is_real
-        slopes = np.linalg.solve(covariance.take(block) * both + padding, links[..., None])[..., 0]
+        cross = covariance[parents, children] * is_real
+        slopes = np.linalg.solve(covariance.take(block) * both + padding, cross[..., None])[..., 0]
         weights = np.zeros((p, p))
         weights[parents, children] = slopes
-        variances = covariance.diagonal() - (slopes * links).sum(axis=1)
+        variances = covariance.diagonal() - (slopes * cross).sum(axis=1)
         return weights, np.maximum(variances, _LEAST_VARIANCE)
 
     return regress

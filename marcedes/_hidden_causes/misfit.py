@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-_WAVES = 6
-_ENTRY, _SPREAD_PRICE, _WAVE_PRICE = 2.0, 3.0, 0.4  # a wave's price is in units of log n
+_COSINES = 6
+_ENTRY, _SPREAD_PENALTY, _COSINE_PENALTY = 2.0, 3.0, 0.4  # a cosine's penalty is in units of log n
 
 
 def flexible_gain(cause: np.ndarray, residuals: np.ndarray, known: np.ndarray | None) -> float:
@@ -15,33 +15,35 @@ def flexible_gain(cause: np.ndarray, residuals: np.ndarray, known: np.ndarray | 
     that part is no argument for this arrow.
     """
     n = len(cause)
-    waves, trends = _terms(cause)
+    cosines, trends = _terms(cause)
     given = [np.empty((n, 0))] * 2 if known is None else _terms(known)
-    basis = _orthonormal(np.column_stack([np.ones(n), given[0], waves]))
-    free, curved = basis[:, :-_WAVES], basis[:, -_WAVES:]
+    basis = _orthonormal(np.column_stack([np.ones(n), given[0], cosines]))
+    free, curved = basis[:, :-_COSINES], basis[:, -_COSINES:]
     residuals = residuals - free @ (residuals @ free)
     slopes = residuals @ curved
-    curve, size = _best_prefix(slopes**2 / (residuals @ residuals), n, _WAVE_PRICE * math.log(n))
+    curve, size = _best_prefix(
+        slopes**2 / (residuals @ residuals), n, _COSINE_PENALTY * math.log(n)
+    )
     residuals = residuals - curved[:, :size] @ slopes[:size]
     # Ranks keep a few wild rows from passing for a spread.
     sizes = -np.log1p(-_positions(np.abs(residuals)))
     sizes -= sizes.mean()
     slopes = sizes @ _orthonormal(np.column_stack([np.ones(n), given[1], trends]))[:, -2:]
-    spread, _ = _best_prefix(slopes**2 / max(sizes @ sizes, 1e-12), n, _SPREAD_PRICE)
+    spread, _ = _best_prefix(slopes**2 / max(sizes @ sizes, 1e-12), n, _SPREAD_PENALTY)
     return max(curve + spread - _ENTRY, 0.0)
 
 
 def _terms(values: np.ndarray) -> list[np.ndarray]:
     """Columns for a curve, starting with the line, and for a spread."""
     position = _positions(values)
-    waves = np.cos(np.pi * np.outer(position, [2, 1, *range(3, _WAVES + 1)]))
-    return [np.column_stack([values, waves]), np.column_stack([position, position**2])]
+    cosines = np.cos(np.pi * np.outer(position, [2, 1, *range(3, _COSINES + 1)]))
+    return [np.column_stack([values, cosines]), np.column_stack([position, position**2])]
 
 
-def _best_prefix(shares: np.ndarray, n: int, price: float) -> tuple[float, int]:
-    """The gain from the first few terms, given the share of variance that each explains."""
-    left = np.maximum(1 - np.append(0, shares.cumsum()), 1e-12)
-    gains = -n * np.log(left) / 2 - price * np.arange(len(left))
+def _best_prefix(proportions: np.ndarray, n: int, penalty: float) -> tuple[float, int]:
+    """The gain from the first few terms, given the proportion of variance that each explains."""
+    left = np.maximum(1 - np.append(0, proportions.cumsum()), 1e-12)
+    gains = -n * np.log(left) / 2 - penalty * np.arange(len(left))
     return float(gains.max()), int(gains.argmax())
 
 

@@ -1,6 +1,6 @@
-"""Moves among graphs with arrows and two-headed edges.
+"""Moves among graphs with arrows and bidirected edges.
 
-A move sets one pair to no edge, an arrow or a two-headed edge. The districts that it touches
+A move sets one pair to no edge, an arrow or a bidirected edge. The districts that it touches
 then choose their parents again, among the variables that are not their descendants.
 """
 
@@ -19,7 +19,7 @@ Pair = tuple[int, int]  # the smaller first
 # they turn every curve and outlier of a real table into edges.
 _REACH = 5.0
 _DEPARTURE = 0.3  # breaks ties as OrderSearch does, which has summed over many orders
-_LEAST_PRICE = 1.0  # of a link, beyond an arrow's
+_LEAST_PENALTY = 1.0  # of a bidirected edge, beyond an arrow's
 
 
 class MixedGraph(NamedTuple):
@@ -28,7 +28,7 @@ class MixedGraph(NamedTuple):
     district_of: tuple[District, ...]
     parents: np.ndarray  # [child, parent]
     children: tuple[int, ...]
-    links: frozenset[Pair]
+    bidirected: frozenset[Pair]
     fit: float  # the districts' scores
     score: float  # with the prior
 
@@ -38,14 +38,14 @@ class MixedGraph(NamedTuple):
         return np.asarray(district.noises[district.members.index(variable)])
 
     def edges(self) -> np.ndarray:
-        """The arrows and then the links, as boolean matrices with one row for each cause."""
-        links = np.zeros(self.parents.shape, bool)
-        for a, b in self.links:
-            links[a, b] = links[b, a] = True
-        return np.array([self.parents.T > 0, links])
+        """The arrows and then the bidirected edges, as matrices with one row for each cause."""
+        bidirected = np.zeros(self.parents.shape, bool)
+        for a, b in self.bidirected:
+            bidirected[a, b] = bidirected[b, a] = True
+        return np.array([self.parents.T > 0, bidirected])
 
     def state(self, a: int, b: int) -> int:
-        if (a, b) in self.links:
+        if (a, b) in self.bidirected:
             return SHARED
         return FORWARD if self.parents[b, a] else BACKWARD if self.parents[a, b] else APART
 
@@ -56,7 +56,7 @@ class PairSearch:
     ) -> None:
         """Start from the DAG `arrows`. OrderSearch's graph, `plain`, sets the prior."""
         self.districts, self.may_share = districts, may_share.copy()
-        self.rules, self.p = districts.scoring.space.rules, len(arrows)
+        self.rules, self.p = districts.linear.space.rules, len(arrows)
         self._plain, self._edges = np.ascontiguousarray(plain.T, np.uint8), int(plain.sum())
         self._masks: dict[int, np.ndarray] = {}
         parents = np.ascontiguousarray(arrows.T, dtype=np.uint8)
@@ -71,14 +71,14 @@ class PairSearch:
 
     def pairs_at(self, graph: MixedGraph, variables: Iterable[int]) -> list[Pair]:
         """The edges at these variables, and the pairs whose noises are correlated."""
-        variables, scoring = list(variables), self.districts.scoring
+        variables, linear = list(variables), self.districts.linear
         noises = np.array([graph.noise(j) for j in range(self.p)])
-        product = noises @ scoring.space.correlation
+        product = noises @ linear.space.correlation
         variances = np.einsum("ij,ij->i", product, noises)
         squares = (product[variables] @ noises.T) ** 2 / variances / variances[variables, None]
-        near = scoring.n * squares / 2 > self.districts.penalty
+        near = linear.n * squares / 2 > self.districts.penalty
         near |= (graph.parents[variables] | graph.parents.T[variables]) > 0
-        pairs = {link for link in graph.links if link[0] in variables or link[1] in variables}
+        pairs = {edge for edge in graph.bidirected if edge[0] in variables or edge[1] in variables}
         for row, b in np.argwhere(near).tolist():
             if (a := variables[row]) != b:
                 pairs.add((min(a, b), max(a, b)))
@@ -109,14 +109,14 @@ class PairSearch:
         children[a] &= ~(1 << b)
         children[b] &= ~(1 << a)
         if is_arrow:
-            too_many = parents[effect].sum() >= len(self.districts.scoring.needed)
+            too_many = parents[effect].sum() >= len(self.districts.linear.needed)
             if too_many or _descendants(children, effect) >> cause & 1:
                 return None
             parents[effect, cause] = 1
             children[cause] |= 1 << effect
-        links = graph.links | {pair} if state == SHARED else graph.links - {pair}
+        bidirected = graph.bidirected | {pair} if state == SHARED else graph.bidirected - {pair}
         own, new = list(graph.district_of), []
-        for members, inner in components(touched, links):
+        for members, inner in components(touched, bidirected):
             start = parents[list(members)]
             rules = self._rules(members, inner, children)
             for v, other in (pair, pair[::-1]):
@@ -132,11 +132,11 @@ class PairSearch:
             return None
         score_of = self.districts.score
         fit = graph.fit + sum(map(score_of, new)) - sum(map(score_of, old.values()))
-        score = fit + self._prior(parents, len(links))
-        return MixedGraph(tuple(own), parents, tuple(children), links, fit, score)
+        score = fit + self._prior(parents, len(bidirected))
+        return MixedGraph(tuple(own), parents, tuple(children), bidirected, fit, score)
 
     def _rules(
-        self, members: tuple[int, ...], links: tuple[Pair, ...], children: list[int]
+        self, members: tuple[int, ...], bidirected: tuple[Pair, ...], children: list[int]
     ) -> np.ndarray:
         """Members choose at once, so each also avoids what lies below the later ones."""
         rules, below = self.rules[list(members)], 0
@@ -147,17 +147,17 @@ class PairSearch:
                 octets = np.frombuffer(below.to_bytes(self.p // 8 + 1, "little"), np.uint8)
                 self._masks[below] = 1 - np.unpackbits(octets, count=self.p, bitorder="little")
             rules[row] *= self._masks[below]
-        for i, j in links:  # an arrow beside a two-headed edge could not be told from it
+        for i, j in bidirected:  # an arrow beside a bidirected edge could not be told from it
             rules[i, members[j]] = rules[j, members[i]] = FORBIDDEN
         return rules
 
-    def _prior(self, parents: np.ndarray, links: int) -> float:
+    def _prior(self, parents: np.ndarray, bidirected: int) -> float:
         departures = int(np.count_nonzero(parents != self._plain))
-        return _DEPARTURE * departures + sum(map(self.price_of_link, range(links)))
+        return _DEPARTURE * departures + sum(map(self.bidirected_penalty, range(bidirected)))
 
-    def price_of_link(self, earlier: int) -> float:
+    def bidirected_penalty(self, earlier: int) -> float:
         """The first hidden cause in a table needs more evidence than the next."""
-        return max(math.log(4 * (self._edges + 1) / (1 + earlier) ** 3), _LEAST_PRICE)
+        return max(math.log(4 * (self._edges + 1) / (1 + earlier) ** 3), _LEAST_PENALTY)
 
 
 def _descendants(children: list[int], variable: int) -> int:
@@ -170,10 +170,10 @@ def _descendants(children: list[int], variable: int) -> int:
 
 
 def components(
-    variables: list[int], links: frozenset[Pair]
+    variables: list[int], bidirected: frozenset[Pair]
 ) -> Iterator[tuple[tuple[int, ...], tuple[Pair, ...]]]:
-    """Each district among these variables, with its links as positions in it."""
-    inner = sorted(link for link in links if link[0] in variables)
+    """Each district among these variables, with its bidirected edges as positions in it."""
+    inner = sorted(edge for edge in bidirected if edge[0] in variables)
     group: dict[int, tuple[int, ...]] = {v: (v,) for v in variables}
     for a, b in inner:
         merged = tuple(sorted({*group[a], *group[b]}))

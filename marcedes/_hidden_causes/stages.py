@@ -7,7 +7,7 @@ import numpy as np
 from marcedes._hidden_causes.districts import Districts
 from marcedes._hidden_causes.effects import direct_effects
 from marcedes._hidden_causes.factors import FactorSearch, principal_axes
-from marcedes._hidden_causes.verdict import Verdict, weigh_pairs
+from marcedes._hidden_causes.model_average import ModelAverage, average_models
 from marcedes._knowledge import Constraints, resolve_knowledge
 from marcedes._order_search.estimator import OrderSearch
 from marcedes._order_search.graph import LinearGraph, annealing_scorer, find_linear_graph
@@ -17,7 +17,7 @@ from marcedes._regression import standard_columns
 from marcedes._search.driver import FEW_COLUMNS, Driver, best_of
 
 MOST_FACTORS = 3
-_QUICK_SWEEPS = 10
+_QUICK_SWEEPS = 10  # for the many searches whose graph is only a start
 _JUDGED_ROWS = 2000  # for shapes and dependence; correlations use every row
 
 
@@ -30,8 +30,8 @@ class Setting(NamedTuple):
     n_jobs: int | None
 
 
-class Findings(NamedTuple):
-    verdict: Verdict
+class HiddenCauses(NamedTuple):
+    average: ModelAverage
     penalty: float
     weights: np.ndarray
     shapes: list[str]
@@ -39,10 +39,10 @@ class Findings(NamedTuple):
     residuals: np.ndarray  # one variable in each row
 
 
-def find_hidden_causes(standard: np.ndarray, setting: Setting) -> Findings:
+def find_hidden_causes(standard: np.ndarray, setting: Setting) -> HiddenCauses:
     """`standard` holds one standardised column in each row."""
     (p, n), rng = standard.shape, setting.rng
-    # Hidden causes leave many weak correlations, from which OrderSearch learns too low a price.
+    # Hidden causes leave many weak correlations, from which OrderSearch learns too low a penalty.
     # This one is the extended BIC's.
     least_penalty = float(np.log(n) / 2 + np.log(p))
     score = linear_score(standard, setting.constraints)
@@ -61,21 +61,21 @@ def find_hidden_causes(standard: np.ndarray, setting: Setting) -> Findings:
         rows = int(np.clip(5 * (p / len(effects)) ** 2, _JUDGED_ROWS // 4, _JUDGED_ROWS))
     penalty = max(dag.penalty, least_penalty)
     # Shuffled, or ties in a sorted table would be ranked in step with another column.
-    scoring = with_penalty(score, penalty).on_rows(rng.permutation(n)[:rows])
-    verdict = weigh_pairs(
-        Districts(scoring, penalty),
+    linear = with_penalty(score, penalty).on_rows(rng.permutation(n)[:rows])
+    average = average_models(
+        Districts(linear, penalty),
         setting.may_share,
         dag.arrows,
         dag.probabilities,
         lambda: _quick_arrows(standard, setting),
     )
-    weights, shapes = direct_effects(score, standard, verdict.arrows, verdict.links)
+    weights, shapes = direct_effects(score, standard, average.arrows, average.bidirected)
     residuals = (standard - weights.T @ standard) * scale[:, None]
     weights *= scale / scale[:, None]
     loadings = principal_axes(effects - effects @ weights)
-    return Findings(
-        verdict,
-        penalty if verdict.links.any() else dag.penalty,
+    return HiddenCauses(
+        average,
+        penalty if average.bidirected.any() else dag.penalty,
         weights,
         shapes,
         loadings,

@@ -1,1 +1,1 @@
-"""The shapes that a variable's noise may take, and two ways to fit them."""
+"""The error distributions, or shapes, that a variable may have, and two ways to fit them."""

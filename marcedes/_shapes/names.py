@@ -1,4 +1,4 @@
-"""Every noise shape, by name."""
+"""Every error distribution, by name."""
 
 SHAPE_NAMES = [
     "gaussian",

@@ -1,4 +1,10 @@
-"""How much better than a Gaussian some other noise shape fits a variable's residuals."""
+"""How much better than a Gaussian some other error distribution, or shape, fits some residuals.
+
+    gain = log sum_f L_f(r) / L_gaussian(r)
+
+Each density f takes its location and scale from moments or order statistics of r, in a pass or two,
+and is tried only where the kurtosis and skewness make it plausible. fit.py is the slow, exact way.
+"""
 
 import math
 from typing import NamedTuple
@@ -166,7 +172,7 @@ def shape_losses(r: np.ndarray, scratch: np.ndarray, resolution: float, out: np.
     for i in range(n):
         low, high = (r[i] if r[i] < low else low), (r[i] if r[i] > high else high)  # vectorises
     size, skew, kurtosis = larger(m1 / n, 1e-6), m3 / n, m4 / n
-    side = math.log(n) / (2 * n)  # the price of choosing a side, or a second mode
+    side = math.log(n) / (2 * n)  # the penalty for choosing a side, or a second mode
     for shape in range(N_SHAPES):
         out[shape] = _ABSENT
     out[GAUSSIAN] = GAUSSIAN_ENTROPY
