@@ -151,9 +151,16 @@ def _matched(estimate: Any, truth: Any) -> tuple[Graph, Graph]:
         return first, second
     if (order := positions_of(second.names, first.names)) is not None:
         return first.subgraph([first.names[j] for j in order]), second
-    if any(a != b and a in second.names for a, b in zip(first.names, second.names, strict=True)):
+    pairs = zip(first.names, second.names, strict=True)
+    is_shifted = any(a != b and a in second.names for a, b in pairs)
+    if is_shifted and not (_is_numbered(first) or _is_numbered(second)):
         raise InputError("The two graphs share only some names, in other places. Name them alike.")
     return first, second
+
+
+def _is_numbered(graph: Graph) -> bool:
+    """x0, x1, ... and 0, 1, ... are what an array's columns get, and mean only their places."""
+    return all(name in (j, f"x{j}") for j, name in enumerate(graph.names))
 
 
 def _has_names(given: Any) -> bool:

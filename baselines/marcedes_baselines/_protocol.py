@@ -63,7 +63,7 @@ def fit_graph(
     )
     if not is_intact:
         raise ContractError("The method changed its input. Work on a copy: X = X.copy().")
-    return _as_graph(result, names, facts.weighted), model
+    return _as_graph(result, names, facts.weighted, is_array), model
 
 
 def lagged_names(names: Sequence[Hashable], lags: int) -> tuple[Hashable, ...]:
@@ -118,11 +118,13 @@ def _result_of(model: Any) -> Any:
     return weights
 
 
-def _as_graph(result: Any, names: Sequence[Hashable], weighted: bool) -> Graph:
+def _as_graph(result: Any, names: Sequence[Hashable], weighted: bool, is_array: bool) -> Graph:
     p = len(names)
     try:
         if hasattr(result, "nodes"):
-            if (graph := over(result, names)) is None:
+            # To a method that saw no names, 1 is the second column, even if the first is called 1.
+            placed = over(result, range(p)) if is_array else None
+            if (graph := placed or over(result, names)) is None:
                 raise ContractError(
                     f"The method's graph has the nodes {quoted(result.nodes, 5)}. Give each its "
                     "column's position or name."

@@ -211,6 +211,6 @@ def _tables(dataset: DataSet) -> dict[str, pd.DataFrame]:
     if dataset.targets:
         tables["_targets"] = dataset.targets_table()
     if dataset.forbidden is not None:
-        pairs = np.array(dataset.data.names, dtype=object)[np.argwhere(dataset.forbidden)]
+        pairs = np.array(dataset.names, dtype=object)[np.argwhere(dataset.forbidden)]
         tables["_forbidden"] = pd.DataFrame(pairs, columns=["cause", "effect"])
     return tables

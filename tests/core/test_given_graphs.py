@@ -87,3 +87,12 @@ def test_a_fit_takes_conditions_only_if_it_has_room_for_them():
 
     methods = Replaced, Relaying, lambda X, conditions, targets: 0, lambda X, conditions=2: 0
     assert [facts_of(each).takes_conditions for each in methods] == [False, True, True, False]
+
+
+def test_an_arrays_columns_are_not_taken_for_names_that_count_from_one():
+    for names in (["x1", "x2", "x3", "x4"], [1, 2, 3, 4]):
+        assert score_graph(Graph.from_matrix(W), pd.DataFrame(W, names, names))["shd"] == 0
+        assert score_graph(pd.DataFrame(W), pd.DataFrame(W, names, names))["shd"] == 0
+    data = Data.from_table(pd.DataFrame(DATA.values, columns=list("1234")))
+    graph, _ = fit_graph(lambda X: nx.DiGraph([(1, 2)]), {}, data, 0)
+    assert np.argwhere(graph.directed).tolist() == [[1, 2]]

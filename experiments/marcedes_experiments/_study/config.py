@@ -27,18 +27,8 @@ from marcedes_experiments._study.sweeps import Axis, Override, Value, expand, pa
 _KEYS = [
     *SCENARIO_KEYS,
     *("replicates", "max_replicates", "seed", "scenarios", "methods", "method", "metric"),
-    *(
-        "base",
-        "reference",
-        "headline",
-        "knowledge",
-        "rerun",
-        "jobs",
-        "timeout",
-        "executor",
-        "dask",
-        "out",
-    ),
+    *("base", "reference", "headline", "knowledge"),
+    *("rerun", "jobs", "timeout", "executor", "dask", "out"),
 ]
 _GROUPS = ("study", "graph", "noise", "mechanism")
 _OPEN = (

@@ -75,7 +75,9 @@ def first_columns(runs: pd.DataFrame) -> dict[str, Any]:
 
 def upgrade_rows(runs: pd.DataFrame, method_nodes: Any) -> None:
     """Release 0.2 kept SID as a share alone, and format 1 held no facts about methods."""
-    runs["sid"] = runs["sid"].fillna((runs["parent_aid"] * runs["p"] * (runs["p"] - 1)).round())
+    if "sid" not in runs.attrs["metrics"]:  # the user's own
+        counts = (runs["parent_aid"] * runs["p"] * (runs["p"] - 1)).round()
+        runs["sid"] = runs["sid"].fillna(counts)
     if (runs["format"] == "2").any() or not isinstance(method_nodes, dict):
         return
     for name, node in method_nodes.items():  # only our own code is loaded

@@ -33,7 +33,8 @@ class OwnMetric:
     @classmethod
     def from_config(cls, name: str, node: Any) -> Self:
         key = f"metric.{name}"
-        if name in (*FIXED_COLUMNS, *SCENARIO_KEYS) or not name.isidentifier():
+        # Release 0.2 had no column sid, so a config may define its own, in the place of ours.
+        if name in {*FIXED_COLUMNS, *SCENARIO_KEYS} - {"sid"} or not name.isidentifier():
             raise InputError(
                 f"{key}: runs.csv has a column of that name, or it is not one word. Rename it."
             )
@@ -90,6 +91,7 @@ def add_own_metrics(
             try:
                 row[metric.name] = metric.of(record, draw)
             except (Exception, SystemExit) as error:
+                row[metric.name] = math.nan
                 cause = f"{row['method']} ({draw}): {type(error).__name__}: {error}"
                 failures.setdefault(metric.name, []).append(cause)
     for name, causes in failures.items():

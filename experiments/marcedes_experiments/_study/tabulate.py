@@ -1,5 +1,6 @@
 """Gather a study's runs, and its base's, into one table."""
 
+import math
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any, NamedTuple
@@ -40,7 +41,10 @@ def tabulate(
     draws: list[Draw] = [*study.runs]
     if base := study.base:
         base.confirm(pd.DataFrame(rows).reindex(columns=FIXED_COLUMNS))
-        rows, draws = _base_rows(base, store, finished) + rows, base.draws + draws
+        theirs = _base_rows(base, store, finished)
+        # A user's metric never shares a column with a built-in score of the same name.
+        blanks = dict.fromkeys({m.name for m in study.metrics} - base.metric_nodes.keys(), math.nan)
+        rows, draws = [row | blanks for row in theirs] + rows, base.draws + draws
         own = [column for column in setting_columns(base.rows) if column.startswith("method.")]
         settings = list(dict.fromkeys([*settings, *own]))
     for row, draw in zip(rows, draws, strict=True):
