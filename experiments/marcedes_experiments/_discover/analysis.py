@@ -84,8 +84,8 @@ def analyse(
         return Analysis(learner, fit, data, assess(case), factors)
 
 
-def grade_arrows(analysis: Analysis, problem: Problem) -> np.ndarray:
-    """Marks the arrows that hold."""
+def grade_arrows(analysis: Analysis, problem: Problem, stated: Knowledge) -> np.ndarray:
+    """Marks the arrows that hold. Those that `stated` directs need no test."""
     learner = analysis.learner
     if learner.name in (LINEAR, FLEXIBLE):
         learner = replace(learner, settings={**learner.settings, "n_sweeps": _SWEEPS_FOR_A_REFIT})
@@ -94,7 +94,7 @@ def grade_arrows(analysis: Analysis, problem: Problem) -> np.ndarray:
         return learner.fit(data, problem.knowledge, problem.seed)
 
     with working("Testing the arrows"):
-        return arrows_that_hold(analysis.data, analysis.fit, problem.knowledge, problem.seed, refit)
+        return arrows_that_hold(analysis.data, analysis.fit, stated, problem.seed, refit)
 
 
 def analyse_as_suits(linear: Learner, problem: Problem, tell: Callable[[str], None]) -> Analysis:

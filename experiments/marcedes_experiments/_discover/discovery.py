@@ -3,7 +3,7 @@
 import os
 import shlex
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -171,10 +171,11 @@ def discover(
         known = given = knowledge_for(knowledge, read)
         if lags:
             known = lag_knowledge(given, names, sample.p, facts.finds_hidden_causes)
-        constraints = resolve_knowledge(known, names)
-        if facts.obeys_knowledge:  # a formula gives its own arrows, and not those that leave it
-            known = with_formulas(known, sample.table, names)
-            constraints = constraints._replace(required=resolve_knowledge(known, names).required)
+        stated = known or Knowledge()
+        if facts.obeys_knowledge and (known := with_formulas(known, sample.table, names)):
+            # A formula gives its own arrows. Those that leave it must pass the tests.
+            stated = replace(stated, require=known.require)
+        constraints = resolve_knowledge(stated, names)
         true_graph = None
         if truth is not None:
             true_graph = read_graph(truth, names, read.all_names, notices, options.encoding)
@@ -195,7 +196,7 @@ def discover(
         )
         if analysis.choice:
             _tell(analysis.choice)
-        holds = grade_arrows(analysis, problem)
+        holds = grade_arrows(analysis, problem, stated)
     learner, fit, stability = analysis.learner, analysis.fit, None
     notices += _method_notices(analysis, sample)
     warnings += findings_of(analysis, sample, constraints.allowed)
