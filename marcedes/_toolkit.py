@@ -7,7 +7,6 @@ Importing it loads neither numba nor scikit-learn.
 from typing import TYPE_CHECKING
 
 from marcedes._dag import (
-    causal_layers,
     edges_in_causal_order,
     edges_on_cycles,
     extend_to_dag,

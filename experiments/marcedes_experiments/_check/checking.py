@@ -74,11 +74,12 @@ def check(table: Any, graph: Any, *, seed: int = 0, **reading: Any) -> GraphChec
         data = Data.from_table(read.frame)
         model = additive_model(data)
         judge, dag = Judge(model.local_score, model.penalty), arrows | stand_ins
-        for child in (j for j in range(len(dag)) if not np.isfinite(judge.family(j, dag[:, j]))):
-            raise InputError(
-                f"{names[child]!r} has {dag[:, child].sum()} causes, too many to fit on "
-                f"{len(read.frame)} rows. Give it fewer, or add rows."
-            )
+        for child, causes in enumerate(dag.T):
+            if not np.isfinite(judge.family(child, causes)):
+                raise InputError(
+                    f"{names[child]!r} has {causes.sum()} causes, too many to fit on "
+                    f"{len(read.frame)} rows. Give it fewer, or add rows."
+                )
         mended = judge.mended(dag, stand_ins)
         if (mended != dag).any() and (usual := _without_far_rows(data)) is not None:
             # A curve fits a few far rows badly, and any other column may then explain them.

@@ -195,11 +195,17 @@ def _without(data: Data, marked: np.ndarray, reason: str, flag: str, table: Tabl
 
 
 def _dropped(table: Table, variables: Data) -> Data | None:
-    """In the variables' own codes, which a table of fewer levels would not have."""
+    """In the variables' own codes. A level that no kept row has is a gap."""
     if table.dropped is None:
         return None
-    both = Data.from_table(pd.concat([table.frame, table.dropped[list(variables.names)]]))
-    return both.take_rows(slice(len(table.frame), None))
+    columns = [
+        table.dropped[name].astype(object).map({level: k for k, level in enumerate(levels)})
+        if levels
+        else table.dropped[name]
+        for name, levels in zip(variables.names, variables.levels, strict=True)
+    ]
+    values = np.column_stack(columns).astype(float)
+    return Data(values, variables.names, variables.kinds, variables.levels)
 
 
 def _labels(table: Table, rows: np.ndarray) -> dict[str, Label]:

@@ -41,7 +41,6 @@ def edge_table(
     is_open = is_open | (is_arrow & ~holds[pairs])
     if fit.hidden_probabilities is not None:
         is_open |= ~is_arrow & (fit.hidden_probabilities[pairs] < _LIKELY)
-    if fit.hidden_probabilities is not None:
         # Knowledge of an arrow's direction does not say that it is an arrow.
         doubtful = doubtful | (is_given & fit.undecided[pairs])
     columns = {"weight": either(fit.weights)}

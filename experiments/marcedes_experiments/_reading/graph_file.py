@@ -26,6 +26,7 @@ _KINDS = {
     "bidirected": r"bi\W?direct\w*|<-{1,2}>|<=>|↔|confound\w*|latent|hidden|two.headed",
     "undirected": r"(un|non)\W?(direct|orient)\w*|[-o@]-{1,2}[o@]?|-{0,2}@|—|mutual|both|unknown",
 }
+_FLAGS = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 _FORMS = "Give it the columns cause,effect (and weight), or make it a matrix with names."
 
 
@@ -145,15 +146,7 @@ def _from_list(titles: list[str], rows: list[Row]) -> list[Edge]:
     marks = [""] * len(rows)
     for title in filter(_KIND_TITLE.search, columns):
         for row, cell in enumerate(columns[title]):
-            if title.endswith("directed") and cell.lower() in (
-                "true",
-                "false",
-                "1",
-                "0",
-                "yes",
-                "no",
-            ):
-                is_set = cell.lower() in ("true", "1", "yes")
+            if title.endswith("directed") and (is_set := _FLAGS.get(cell.lower())) is not None:
                 cell = title if is_set else "undirected" if title == "directed" else ""
             marks[row] = cell if _kind_of(marks[row]) in (None, "directed") and cell else marks[row]
     edges = list(map(_marked, lines, columns["cause"], columns["effect"], marks))
@@ -181,7 +174,7 @@ def _from_matrix(rows: list[Row], names: Sequence[str], by_position: bool) -> It
         raise InputError(f"It is neither an edge list nor a square matrix. {_FORMS}")
     lines = [line for line, _ in body]
     cells = [cell for _, row in body for cell in [*row[has_labels:], *[""] * p][:p]]
-    values = _numbers(cells, np.repeat(lines, p), gaps=False).reshape(p, p)
+    values: np.ndarray = _numbers(cells, np.repeat(lines, p), gaps=False).reshape(p, p)
     order = [effects.index(cause) for cause in causes]
     values, blank = values[:, order], np.isnan(values[:, order])
     # Our own matrix.csv writes every zero, and leaves blank an edge that has no one slope.

@@ -47,8 +47,8 @@ def holds_identifiers(column: Column, others: Sequence[Column], for_study: bool 
     """A name is never enough, and neither is a lack of ties: ranks and prices have none."""
     name = column.name
     if column.is_text:
-        has_name = _ID_NAME.search(name) or _UNIT_NAME.fullmatch(name)
-        return bool(has_name) and len(column.category.categories) > 2
+        has_name = bool(_ID_NAME.search(name) or _UNIT_NAME.fullmatch(name))
+        return has_name and len(column.category.categories) > 2
     values = column.readings.point[np.isfinite(column.readings.point)]
     if len(values) < 3 or (values % 1).any():
         return False
@@ -58,17 +58,17 @@ def holds_identifiers(column: Column, others: Sequence[Column], for_study: bool 
     moves, span = np.diff(values), np.ptp(values)
     is_unique, is_sorted = len(distinct) == len(values), (moves >= 0).all() or (moves <= 0).all()
     is_consecutive = is_unique and span == len(values) - 1
-    has_name = _ID_NAME.search(name) or (is_unique and _COUNTER_NAME.search(name))
+    has_name = bool(_ID_NAME.search(name) or (is_unique and _COUNTER_NAME.search(name)))
     if for_study:  # its config must go on giving the same data
         is_suspect = has_name or is_consecutive
     else:
-        has_name = has_name or (_UNIT_NAME.fullmatch(name) and len(distinct) > 3)
+        has_name = has_name or bool(_UNIT_NAME.fullmatch(name) and len(distinct) > 3)
         is_serial = len(values) >= 20 and (moves > 0).all() and values[0] > max(10_000, 2 * span)
         is_suspect = has_name or (is_consecutive and is_sorted) or is_serial
     if not is_suspect:
         return False
     if is_unique and is_sorted and (has_name or is_consecutive):
-        return bool(has_name) or not _RANK_NAME.search(name)
+        return has_name or not _RANK_NAME.search(name)
     if not is_unique and (counts == counts[0]).all():
         return True  # each unit has the same number of rows
     is_in_runs = not is_unique and np.count_nonzero(moves) == len(distinct) - 1

@@ -34,6 +34,8 @@ def read_targets(source: object, table: Table) -> dict[Hashable, list[str]]:
             )
         listed = targets.setdefault(labels[key], [])
         for name in names:
+            if name.isdecimal() and name not in table.all_names and f"x{name}" in table.all_names:
+                name = f"x{name}"  # an array's column, by its position
             if name not in table.all_names:
                 raise InputError(
                     f"{where} names the target {name!r}, which is not a column. "
@@ -53,7 +55,8 @@ def _from_file(path: Path, table: Table) -> Iterator[tuple[str, object, list[str
     rows = read_cells(path, table.encoding)
     for position, (_, cells) in enumerate(rows):
         titles = [cell.lower().removesuffix("s") for cell in cells]
-        first = next((t for t in ("condition", str(table.condition).lower()) if t in titles), None)
+        own = str(table.condition).lower().removesuffix("s")
+        first = next((title for title in ("condition", own) if title in titles), None)
         if first and "target" in titles:
             places, rows = (titles.index(first), titles.index("target")), rows[position + 1 :]
             width = len(titles)
