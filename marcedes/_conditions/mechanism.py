@@ -44,9 +44,10 @@ class Mechanism(NamedTuple):
 def new_mechanism(conditions: int, most_parents: int) -> Mechanism:
     kinds, slopes = np.empty(conditions, np.int64), np.empty((conditions, most_parents))
     intercepts, variances, means, scatter = np.empty((4, conditions))
-    tables, size = np.empty((2, conditions, HELD)), most_parents + 2
+    (losses, penalties), size = np.empty((2, conditions, HELD)), most_parents + 2
     algebra = np.empty((size, size)), np.empty(size), np.empty(size)
-    return Mechanism(kinds, slopes, intercepts, variances, *tables, means, scatter, *algebra)
+    fit = kinds, slopes, intercepts, variances
+    return Mechanism(*fit, losses, penalties, means, scatter, *algebra)
 
 
 @bare_kernel

@@ -16,8 +16,7 @@ from marcedes._shapes.fit import best_shape, handicap
 from marcedes._shapes.names import N_FITTED_SHAPES
 from marcedes._shapes.quick import GAUSSIAN_ENTROPY
 
-_CAUTION = 1.5  # flattens the least-squares scores, which the refit may overturn
-_NEGLIGIBLE = 1e-3
+_NEGLIGIBLE = 1e-3  # a family this much less likely than its child's best is not refitted
 _MOST_VARIABLES = 12
 _MOST_RESIDUALS = 1_500_000  # over all families
 
@@ -36,7 +35,7 @@ def exact_edge_probabilities(score: LinearScore) -> np.ndarray:
     possible &= has_parent.sum(axis=0) <= score.space.most_parents
     screened = np.full(possible.shape, np.inf)
     screened[possible] = score.scorer().score_rows(_as_rows(possible, has_parent))
-    rough = family_probabilities(screened / _CAUTION)
+    rough = family_probabilities(screened)
     plausible = rough > _NEGLIGIBLE * rough.max(axis=1, keepdims=True)
     scores = np.where(plausible, screened, np.inf)
     # Among tied values the likelihood of a peaked shape has no maximum.

@@ -1,7 +1,7 @@
 """Near-collinear parents, of which an effect needs one and the data cannot say which.
 
 They split an edge's probability, so judging each edge alone may keep both, with huge weights
-of opposite sign, or neither. And a search that always takes the better one is too sure of it.
+of opposite sign. And a search that always takes the better one is too sure of it.
 """
 
 import math
@@ -32,8 +32,6 @@ def choose_among_near_duplicates(
         stop_if_interrupted()
         family = _Family(score, edges, probabilities, penalty, child)
         family.drop_redundant()
-        if probabilities[~edges[:, child], child].sum() > 0.5:
-            family.add_missing()
         for parent in np.intersect1d(family.parents(), duplicated):
             found += family.divide(parent) if score.space.rules[child, parent] == FREE else []
     return found
@@ -74,16 +72,6 @@ class _Family:
             if is_masked and self._loss(others) - self._loss(parents) < costs[i]:
                 self.edges[parents[i], child] = False
                 return self.drop_redundant()
-
-    def add_missing(self) -> None:
-        """Add a plainly needed parent whose duplicates left it less than half the probability."""
-        parents, probabilities = self.parents(), self.probabilities[:, self.child]
-        others = self._open(probabilities > 0)
-        if len(others) and len(parents) < self.score.space.most_parents:
-            gains = regress(self.score, self.child, parents, others).forward
-            close = others[gains > gains.max() - 2 * _CLOSE]
-            if gains.max() > _CLEAR * self.penalty and probabilities[close].sum() > 0.5:
-                self.edges[others[gains.argmax()], self.child] = True
 
     def divide(self, parent: int) -> list[tuple[int, int, int]]:
         child, probabilities, others = self.child, self.probabilities, self.parents()

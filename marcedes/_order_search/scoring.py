@@ -8,7 +8,7 @@ import numpy as np
 
 from marcedes._errors import InputError
 from marcedes._knowledge import Constraints
-from marcedes._numerics.compile import bare_kernel
+from marcedes._numerics.compile import bare_kernel, int64
 from marcedes._order_search.least_squares import LeastSquares, new_least_squares, solve
 from marcedes._order_search.linear_score import LinearScore
 from marcedes._search.samples import Sample
@@ -118,7 +118,7 @@ def _explain(
     out: np.ndarray,
 ) -> None:
     for row in range(len(positions)):
-        earlier, child = order[: positions[row]], np.int64(order[positions[row]])
+        earlier, child = order[: positions[row]], int64(order[positions[row]])
         own = parents[child, : sizes[child]]
         solve(correlation, child, own, earlier, solved)
         for m in range(len(earlier)):
