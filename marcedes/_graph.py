@@ -309,24 +309,26 @@ def _is_boolean(matrix: Any) -> bool:
     return pd.api.types.infer_dtype(cells.ravel()) == "boolean"
 
 
-def _square(name: str, matrix: Any, p: int | None = None) -> np.ndarray:
+def _square(name: str, matrix: Any, p: int | None = None, dtype: type = float) -> np.ndarray:
     dense = matrix.toarray() if hasattr(matrix, "toarray") else matrix
     try:
         if np.iscomplexobj(dense):
             raise TypeError
-        values = np.array(dense, dtype=float)
+        values: np.ndarray = np.array(dense, dtype=dtype)
     except (TypeError, ValueError):
         raise InputError(f"A graph's {name} must be a matrix of real numbers.") from None
     if values.ndim != 2 or len(values) != len(values.T) or p not in (None, len(values)):
         wanted = "square" if p is None else f"{p} x {p}"
         raise InputError(f"A graph's {name} must be {wanted}, not of shape {values.shape}.")
-    return values + 0.0  # turns -0.0 into 0.0
+    values += dtype(0)  # turns -0.0 into 0.0
+    return values
 
 
 def _marks(name: str, matrix: Any, p: int | None = None) -> np.ndarray:
     if matrix is None and p is not None:
         return np.zeros((p, p), dtype=bool)
-    values = _square(name, matrix, p)
+    is_bool = isinstance(matrix, np.ndarray) and matrix.dtype == bool  # floats would be 8 times it
+    values = _square(name, matrix, p, bool if is_bool else float)
     if not np.isfinite(values).all():
         raise InputError(f"A graph's {name} must be finite.")
     for j in np.flatnonzero(np.diag(values)):

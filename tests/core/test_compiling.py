@@ -91,27 +91,37 @@ def test_a_newer_numba_gets_the_public_layer_and_its_cache(run_kernels, tmp_path
     assert run_kernels(prelude=NEWER_NUMBA) == ("7 4", False)
 
 
-def test_the_public_layer_checks_bounds_inside_subroutines(run_kernels, tmp_path, monkeypatch):
+@pytest.mark.parametrize("prelude", ["", NEWER_NUMBA], ids=["fast", "public"])
+def test_bounds_can_be_checked_inside_subroutines(prelude, run_kernels, tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_BOUNDSCHECK", "1")
     (tmp_path / "constant.py").write_text("import numpy; FACTOR = numpy.ones(2)")
     (tmp_path / "kernels.py").write_text(KERNELS.replace("FACTOR * x", "FACTOR[x]"))
     with pytest.raises(AssertionError, match="IndexError"):
-        run_kernels(prelude=NEWER_NUMBA)
+        run_kernels(prelude=prelude)
+
+
+SEARCHES = ["OrderSearch", "FlexibleSearch", "HiddenCauseSearch"]
+ON_REQUEST = pytest.mark.skipif(
+    "ALL_ON_PUBLIC_LAYER" not in os.environ, reason="it compiles for many minutes"
+)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "names", [["OrderSearch", "FlexibleSearch"], ["HiddenCauseSearch", "Marcedes", "PC", "Golem"]]
+    ("names", "layer"),
+    [
+        (SEARCHES, "subroutines"),
+        (["Marcedes", "PC", "Golem"], "public_layer"),
+        pytest.param(SEARCHES, "public_layer", marks=ON_REQUEST),
+    ],
 )
-def test_every_kernel_stays_in_bounds_on_the_public_layer_and_finds_the_same_graph(names, tmp_path):
-    code = EVERY_KERNEL.format(names=names)
+def test_every_kernel_stays_in_bounds_and_finds_the_same_graph(names, layer, tmp_path):
+    code, prelude = EVERY_KERNEL.format(names=names), NEWER_NUMBA * (layer == "public_layer")
     # Unoptimised code compiles several times sooner, and these tables are small.
     settings = {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0"}
-    *public, layer = run_python(
-        NEWER_NUMBA + code, cwd=ROOT, env=os.environ | settings
-    ).splitlines()
-    assert layer == "['marcedes._numerics.public_layer']"
-    for checked, usual in zip(public, run_python(code, cwd=ROOT).splitlines()[:-1], strict=True):
+    *graphs, used = run_python(prelude + code, cwd=ROOT, env=os.environ | settings).splitlines()
+    assert used == f"['marcedes._numerics.{layer}']"
+    for checked, usual in zip(graphs, run_python(code, cwd=ROOT).splitlines()[:-1], strict=True):
         checked, usual = np.array(json.loads(checked)), np.array(json.loads(usual))
         assert usual.any() and (checked != usual).sum() <= usual.sum() / 4  # rounding differs
 
