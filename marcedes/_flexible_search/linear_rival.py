@@ -21,8 +21,10 @@ class LinearRival:
         self._plain = model.penalties.linear()
         if problem.data.design.labels:  # which may change a linear table's spreads and slopes
             self._plain = model.penalties._replace(curve=NEVER, transform=NEVER)
-        # Of leaving the linear model. Chance gains more in a wide table, and in a short one.
-        self._penalty = 3 + len(model.columns) * (0.3 + 30 / len(model.rows))
+        # Of leaving the linear model. Chance gains more in a wide table and in a short one, and
+        # under 100 rows, where a family's terms use up many of them, far more.
+        n = len(model.rows)
+        self._penalty = 3 + len(model.columns) * max(0.3 + 30 / n, 200 / n - 1.4)
 
     def enter(self) -> np.ndarray:
         self.graph = self._problem.dag_of(self._fit())
