@@ -6,7 +6,8 @@ p:
 - 20
 - 50
 replicates: 30
-max_replicates: {}
+max_replicates:
+  long_minibatch: 8
 seed: 0
 methods:
 - marcedes
@@ -20,6 +21,8 @@ methods:
 - start_order_search
 - restart_moments
 - relative_tol
+- long_minibatch
+knowledge: null
 weight_range:
 - 0.5
 - 2
@@ -37,19 +40,29 @@ hidden_strength: 1
 blurred: 0
 warped: 0
 rounded: 0
+conditions: 0
+targets: 1
+intervention: hard
+intervention_size: 2
+known_targets: true
+lags: 0
+lagged_edges: 1
 paired: false
 data:
   name: null
   table: null
   truth: null
   forbidden: null
+  conditions: null
+  targets: null
   context: null
   rows: null
 scenarios: {}
 metric: {}
 base: null
 reference: marcedes
-jobs: null
+headline: []
+jobs: 1
 timeout: null
 executor: local
 graph:
@@ -420,5 +433,38 @@ method:
     refresh_every: 25
     restart_moments: false
     relative_tol: true
+    knowledge: null
+    n_jobs: null
+  long_minibatch:
+    _target_: marcedes.Marcedes
+    prior_means:
+    - 0.02
+    - 0.25
+    - 0.5
+    - 0.7
+    prior_sizes:
+    - 2
+    - 5
+    - 8
+    - 10
+    global_penalty: null
+    dag_penalties:
+    - 0
+    - 25
+    - 50
+    init: auto
+    n_folds: 3
+    exhaustive_cv: false
+    threshold: null
+    learning_rate: 0.001
+    shrinkage_rate: 0.001
+    inner_steps: 1
+    batch_size: 32
+    tol: 0
+    plateau_tol: 0
+    max_iter: 30000
+    refresh_every: 25
+    restart_moments: true
+    relative_tol: false
     knowledge: null
     n_jobs: null

@@ -7,26 +7,28 @@ max_replicates:
   rcd: 10
 seed: 0
 methods:
-- order_search
-- flexible_search
-- hidden_cause_search
-- marcedes
-- direct_lingam
 - otlingam
 - dagma
 - notears
-- pc
 - flop
 - boss
 - grasp
 - mixed_boss
-- cam
-- score
 - resit
 - fci
 - gfci
 - rcd
 - empty
+- order_search
+- flexible_search
+- hidden_cause_search
+- marcedes
+- direct_lingam
+- pc
+- boss_flop_penalty
+- cam
+- score
+knowledge: null
 weight_range:
 - 0.5
 - 1.5
@@ -44,12 +46,21 @@ hidden_strength: 1
 blurred: 0
 warped: 0
 rounded: 0
+conditions: 0
+targets: 1
+intervention: hard
+intervention_size: 2
+known_targets: true
+lags: 0
+lagged_edges: 1
 paired: false
 data:
   name: null
   table: null
   truth: null
   forbidden: null
+  conditions: null
+  targets: null
   context: null
   rows: null
 scenarios:
@@ -89,9 +100,10 @@ scenarios:
       resit: 0
       rcd: 30
 metric: {}
-base: null
+base: misspecified
 reference: order_search
-jobs: null
+headline: []
+jobs: 1
 timeout: null
 executor: local
 graph:
@@ -102,6 +114,50 @@ noise:
 mechanism:
   name: linear
 method:
+  otlingam:
+    _target_: marcedes_baselines.OTLiNGAM
+    exhaustive: null
+  dagma:
+    _target_: marcedes_baselines.Dagma
+    lambda1: 0.03
+    threshold: 0.3
+  notears:
+    _target_: marcedes_baselines.Notears
+    lambda1: 0.1
+    threshold: 0.3
+  flop:
+    _target_: marcedes_baselines.FLOP
+    lambda_bic: 2.0
+    restarts: 20
+  boss:
+    _target_: marcedes_baselines.BOSS
+    lambda_value: 2.0
+  grasp:
+    _target_: marcedes_baselines.GRaSP
+    lambda_value: 2.0
+    depth: 3
+  mixed_boss:
+    _target_: marcedes_baselines.MixedBOSS
+    lambda_value: 1.0
+    knowledge: null
+  resit:
+    _target_: marcedes_baselines.RESIT
+    alpha: 0.01
+    max_depth: 4
+  fci:
+    _target_: marcedes_baselines.FCI
+    alpha: 0.05
+    indep_test: fisherz
+  gfci:
+    _target_: marcedes_baselines.GFCI
+    alpha: 0.05
+    lambda_value: 1.0
+  rcd:
+    _target_: marcedes_baselines.RCD
+    max_explanatory_num: 2
+    alpha: 0.01
+  empty:
+    _target_: marcedes_baselines.Empty
   order_search:
     _target_: marcedes.OrderSearch
     equal_variance: false
@@ -157,39 +213,16 @@ method:
     n_jobs: null
   direct_lingam:
     _target_: marcedes_baselines.DirectLiNGAM
-    compiled: false
+    compiled: true
     knowledge: null
-  otlingam:
-    _target_: marcedes_baselines.OTLiNGAM
-    exhaustive: null
-  dagma:
-    _target_: marcedes_baselines.Dagma
-    lambda1: 0.03
-    threshold: 0.3
-  notears:
-    _target_: marcedes_baselines.Notears
-    lambda1: 0.1
-    threshold: 0.3
   pc:
     _target_: marcedes_baselines.PC
     alpha: 0.05
     indep_test: fisherz
     knowledge: null
-  flop:
-    _target_: marcedes_baselines.FLOP
-    lambda_bic: 2.0
-    restarts: 20
-  boss:
+  boss_flop_penalty:
     _target_: marcedes_baselines.BOSS
-    lambda_value: 2.0
-  grasp:
-    _target_: marcedes_baselines.GRaSP
-    lambda_value: 2.0
-    depth: 3
-  mixed_boss:
-    _target_: marcedes_baselines.MixedBOSS
-    lambda_value: 1.0
-    knowledge: null
+    lambda_value: 1
   cam:
     _target_: marcedes_baselines.CAM
     alpha: 0.001
@@ -199,21 +232,3 @@ method:
     eta: 0.001
     alpha: 0.001
     n_splines: 10
-  resit:
-    _target_: marcedes_baselines.RESIT
-    alpha: 0.01
-    max_depth: 4
-  fci:
-    _target_: marcedes_baselines.FCI
-    alpha: 0.05
-    indep_test: fisherz
-  gfci:
-    _target_: marcedes_baselines.GFCI
-    alpha: 0.05
-    lambda_value: 1.0
-  rcd:
-    _target_: marcedes_baselines.RCD
-    max_explanatory_num: 2
-    alpha: 0.01
-  empty:
-    _target_: marcedes_baselines.Empty

@@ -11,6 +11,7 @@ replicates: 30
 max_replicates: {}
 seed: 0
 methods:
+- flop
 - marcedes
 - pc
 - golem
@@ -22,7 +23,7 @@ methods:
 - order_search
 - order_search_ev
 - flexible_search
-- flop
+knowledge: null
 weight_range:
 - 0.5
 - 2
@@ -40,19 +41,35 @@ hidden_strength: 1
 blurred: 0
 warped: 0
 rounded: 0
+conditions: 0
+targets: 1
+intervention: hard
+intervention_size: 2
+known_targets: true
+lags: 0
+lagged_edges: 1
 paired: false
 data:
   name: null
   table: null
   truth: null
   forbidden: null
+  conditions: null
+  targets: null
   context: null
   rows: null
 scenarios: {}
 metric: {}
-base: null
+base: paper
 reference: marcedes
-jobs: null
+headline:
+- marcedes
+- pc
+- golem
+- ica_lingam
+- direct_lingam
+- tl
+jobs: 1
 timeout: null
 executor: local
 graph:
@@ -63,6 +80,10 @@ noise:
 mechanism:
   name: linear
 method:
+  flop:
+    _target_: marcedes_baselines.FLOP
+    lambda_bic: 2.0
+    restarts: 20
   marcedes:
     _target_: marcedes.Marcedes
     prior_means:
@@ -118,7 +139,7 @@ method:
     max_iter: 1000
   direct_lingam:
     _target_: marcedes_baselines.DirectLiNGAM
-    compiled: false
+    compiled: true
     knowledge: null
   tl:
     _target_: marcedes_baselines.TL
@@ -169,7 +190,3 @@ method:
     n_sweeps: 30
     knowledge: null
     n_jobs: null
-  flop:
-    _target_: marcedes_baselines.FLOP
-    lambda_bic: 2.0
-    restarts: 20

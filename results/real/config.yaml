@@ -12,26 +12,28 @@ max_replicates:
   rcd: 0
 seed: 0
 methods:
-- order_search
-- flexible_search
-- hidden_cause_search
-- marcedes
 - direct_lingam
 - otlingam
 - dagma
 - notears
-- pc
 - flop
 - boss
 - grasp
 - mixed_boss
-- cam
-- score
 - resit
 - fci
 - gfci
 - rcd
 - empty
+- order_search
+- flexible_search
+- hidden_cause_search
+- marcedes
+- pc
+- boss_flop_penalty
+- cam
+- score
+knowledge: null
 weight_range:
 - 0.5
 - 2
@@ -49,12 +51,21 @@ hidden_strength: 1
 blurred: 0
 warped: 0
 rounded: 0
+conditions: 0
+targets: 1
+intervention: hard
+intervention_size: 2
+known_targets: true
+lags: 0
+lagged_edges: 1
 paired: false
 data:
   name: null
   table: null
   truth: null
   forbidden: null
+  conditions: null
+  targets: null
   context: null
   rows: null
 scenarios:
@@ -78,9 +89,10 @@ scenarios:
     data:
       name: tuebingen
 metric: {}
-base: null
+base: real
 reference: order_search
-jobs: null
+headline: []
+jobs: 1
 timeout: null
 executor: local
 graph:
@@ -91,6 +103,54 @@ noise:
 mechanism:
   name: linear
 method:
+  direct_lingam:
+    _target_: marcedes_baselines.DirectLiNGAM
+    compiled: false
+    knowledge: null
+  otlingam:
+    _target_: marcedes_baselines.OTLiNGAM
+    exhaustive: null
+  dagma:
+    _target_: marcedes_baselines.Dagma
+    lambda1: 0.03
+    threshold: 0.3
+  notears:
+    _target_: marcedes_baselines.Notears
+    lambda1: 0.1
+    threshold: 0.3
+  flop:
+    _target_: marcedes_baselines.FLOP
+    lambda_bic: 2.0
+    restarts: 20
+  boss:
+    _target_: marcedes_baselines.BOSS
+    lambda_value: 2.0
+  grasp:
+    _target_: marcedes_baselines.GRaSP
+    lambda_value: 2.0
+    depth: 3
+  mixed_boss:
+    _target_: marcedes_baselines.MixedBOSS
+    lambda_value: 1.0
+    knowledge: null
+  resit:
+    _target_: marcedes_baselines.RESIT
+    alpha: 0.01
+    max_depth: 4
+  fci:
+    _target_: marcedes_baselines.FCI
+    alpha: 0.05
+    indep_test: fisherz
+  gfci:
+    _target_: marcedes_baselines.GFCI
+    alpha: 0.05
+    lambda_value: 1.0
+  rcd:
+    _target_: marcedes_baselines.RCD
+    max_explanatory_num: 2
+    alpha: 0.01
+  empty:
+    _target_: marcedes_baselines.Empty
   order_search:
     _target_: marcedes.OrderSearch
     equal_variance: false
@@ -144,41 +204,14 @@ method:
     relative_tol: false
     knowledge: null
     n_jobs: null
-  direct_lingam:
-    _target_: marcedes_baselines.DirectLiNGAM
-    compiled: false
-    knowledge: null
-  otlingam:
-    _target_: marcedes_baselines.OTLiNGAM
-    exhaustive: null
-  dagma:
-    _target_: marcedes_baselines.Dagma
-    lambda1: 0.03
-    threshold: 0.3
-  notears:
-    _target_: marcedes_baselines.Notears
-    lambda1: 0.1
-    threshold: 0.3
   pc:
     _target_: marcedes_baselines.PC
     alpha: 0.05
     indep_test: fisherz
     knowledge: null
-  flop:
-    _target_: marcedes_baselines.FLOP
-    lambda_bic: 2.0
-    restarts: 20
-  boss:
+  boss_flop_penalty:
     _target_: marcedes_baselines.BOSS
-    lambda_value: 2.0
-  grasp:
-    _target_: marcedes_baselines.GRaSP
-    lambda_value: 2.0
-    depth: 3
-  mixed_boss:
-    _target_: marcedes_baselines.MixedBOSS
-    lambda_value: 1.0
-    knowledge: null
+    lambda_value: 1
   cam:
     _target_: marcedes_baselines.CAM
     alpha: 0.001
@@ -188,21 +221,3 @@ method:
     eta: 0.001
     alpha: 0.001
     n_splines: 10
-  resit:
-    _target_: marcedes_baselines.RESIT
-    alpha: 0.01
-    max_depth: 4
-  fci:
-    _target_: marcedes_baselines.FCI
-    alpha: 0.05
-    indep_test: fisherz
-  gfci:
-    _target_: marcedes_baselines.GFCI
-    alpha: 0.05
-    lambda_value: 1.0
-  rcd:
-    _target_: marcedes_baselines.RCD
-    max_explanatory_num: 2
-    alpha: 0.01
-  empty:
-    _target_: marcedes_baselines.Empty

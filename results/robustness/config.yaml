@@ -5,6 +5,8 @@ replicates: 20
 max_replicates: {}
 seed: 0
 methods:
+- flop
+- empty
 - order_search
 - order_search_ev
 - marcedes
@@ -14,10 +16,9 @@ methods:
 - ica_lingam
 - direct_lingam
 - tl
-- flop
 - var_sortnregress
 - r2_sortnregress
-- empty
+knowledge: null
 weight_range:
 - 0.5
 - 2
@@ -35,12 +36,21 @@ hidden_strength: 1
 blurred: 0
 warped: 0
 rounded: 0
+conditions: 0
+targets: 1
+intervention: hard
+intervention_size: 2
+known_targets: true
+lags: 0
+lagged_edges: 1
 paired: false
 data:
   name: null
   table: null
   truth: null
   forbidden: null
+  conditions: null
+  targets: null
   context: null
   rows: null
 scenarios:
@@ -94,9 +104,10 @@ scenarios:
       table: sachs_obs
       truth: sachs_obs
 metric: {}
-base: null
+base: robustness
 reference: order_search
-jobs: null
+headline: []
+jobs: 1
 timeout: null
 executor: local
 graph:
@@ -107,6 +118,12 @@ noise:
 mechanism:
   name: linear
 method:
+  flop:
+    _target_: marcedes_baselines.FLOP
+    lambda_bic: 2.0
+    restarts: 20
+  empty:
+    _target_: marcedes_baselines.Empty
   order_search:
     _target_: marcedes.OrderSearch
     equal_variance: false
@@ -188,19 +205,13 @@ method:
     max_iter: 1000
   direct_lingam:
     _target_: marcedes_baselines.DirectLiNGAM
-    compiled: false
+    compiled: true
     knowledge: null
   tl:
     _target_: marcedes_baselines.TL
     threshold: 0.3
     alpha: 0.01
-  flop:
-    _target_: marcedes_baselines.FLOP
-    lambda_bic: 2.0
-    restarts: 20
   var_sortnregress:
     _target_: marcedes_baselines.VarSortnregress
   r2_sortnregress:
     _target_: marcedes_baselines.R2Sortnregress
-  empty:
-    _target_: marcedes_baselines.Empty

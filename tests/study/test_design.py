@@ -119,8 +119,8 @@ def test_knowledge_may_be_a_dict_an_object_or_a_file(cli):
 
 
 def test_a_users_own_setting_may_be_called_knowledge(tmp_path):
-    (tmp_path / "own.py").write_text(
+    (tmp_path / "gains.py").write_text(
         "def fit(X, knowledge):\n    return knowledge['gain'] * X[:5] * 0\n"
     )
-    method = {"own": {"_target_": "own.fit", "knowledge": {"gain": 2}}}
+    method = {"own": {"_target_": "gains.fit", "knowledge": {"gain": 2}}}
     assert list(run_study(methods=["own"], method=method, **SMALL).runs["status"]) == ["ok"]
