@@ -82,7 +82,11 @@ class Mechanism:
             ]
             normal = features[family.child][NORMAL, child.codes[rows]]
             spreads = [features[j][k, columns[j].codes[rows]] for j, k in family.spreads]
-            self._slopes = self._fit_mean(family, design, roughness, y, normal, spreads)
+            evidence = len(rows)
+            if curves and child.is_continuous and len(child.values) < len(rows):
+                # Rows that repeat, as parents' heights do for each child, would draw a saw.
+                evidence = len(set(zip(y, *causes, strict=True)))
+            self._slopes = self._fit_mean(family, design, roughness, y, normal, spreads, evidence)
         self._is_exact = not child.is_continuous  # its draws must be values that it takes
         kept = np.random.default_rng(0).permutation(len(rows))[:_MOST_ROWS]
         means = self._respond(self._slopes @ design[:, kept])[-1]
@@ -99,12 +103,13 @@ class Mechanism:
         y: np.ndarray,
         normal: np.ndarray,
         spreads: list[np.ndarray],
+        evidence: int,
     ) -> np.ndarray:
         """Slopes of the mean's additive part, and of the index along which it bends."""
         centre, unit = y.mean(), y.std() or 1.0
         target = (y - centre) / unit
-        if family.is_plain and not family.has_sigmoid:
-            slopes = smooth_slopes(design, roughness, target)
+        if (family.is_plain and not family.has_sigmoid) or evidence < len(y) / 2:
+            slopes = smooth_slopes(design, roughness, target, evidence)
             if spreads or family.spreads_with_mean:  # trust the quiet rows more
                 means = slopes @ design
                 powers = means ** np.arange(3 if family.spreads_with_mean else 1)[:, None]
@@ -112,16 +117,18 @@ class Mechanism:
                 logs = least_squares(factors, np.log(sizes + 0.1 * np.median(sizes) + 1e-12))
                 logs = logs @ factors
                 weights = np.exp((logs.mean() - logs).clip(-2, 2))
-                slopes = smooth_slopes(design * weights, roughness, target * weights)
+                slopes = smooth_slopes(design * weights, roughness, target * weights, evidence)
             direction = slopes
         else:
-            direction = smooth_slopes(design, roughness, target if family.is_plain else normal)
+            direction = smooth_slopes(
+                design, roughness, target if family.is_plain else normal, evidence
+            )
             index = direction @ design
             weights = tail_weights(index, target)
             self._knots = needed_knots(design, index, target, weights)
             wider = np.vstack([design, hinges(index, self._knots)])
             roughness = np.append(roughness, 0 * self._knots)
-            slopes = smooth_slopes(wider * weights, roughness, target * weights)
+            slopes = smooth_slopes(wider * weights, roughness, target * weights, evidence)
             slopes, self._bends = slopes[: len(design)], unit * slopes[len(design) :]
         return np.array([unit * slopes + centre * np.eye(len(design))[-1], direction])
 

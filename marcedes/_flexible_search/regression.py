@@ -13,8 +13,13 @@ def least_squares(design: np.ndarray, target: np.ndarray) -> np.ndarray:
     return np.linalg.solve(gram + 1e-11 * len(target) * np.eye(len(gram)), design @ target)
 
 
-def smooth_slopes(design: np.ndarray, roughness: np.ndarray, target: np.ndarray) -> np.ndarray:
-    """Ridge regression with a penalty in proportion to each term's roughness, its size by BIC."""
+def smooth_slopes(
+    design: np.ndarray, roughness: np.ndarray, target: np.ndarray, evidence: int
+) -> np.ndarray:
+    """Ridge regression with a penalty in proportion to each term's roughness.
+
+    BIC chooses its size, as if there were `evidence` rows.
+    """
     if not roughness.any():
         return least_squares(design, target)
     n = len(target)
@@ -25,7 +30,8 @@ def smooth_slopes(design: np.ndarray, roughness: np.ndarray, target: np.ndarray)
     slopes = inverses @ cross
     errors = target @ target / n - 2 * slopes @ cross + ((slopes @ gram) * slopes).sum(axis=1)
     freedom = (inverses * gram).sum(axis=(1, 2))
-    return np.asarray(slopes[np.argmin(n * np.log(errors.clip(1e-300)) + freedom * np.log(n))])
+    criteria = evidence * np.log(errors.clip(1e-300)) + freedom * np.log(evidence)
+    return np.asarray(slopes[criteria.argmin()])
 
 
 def logit_slopes(design: np.ndarray, codes: np.ndarray, levels: int) -> np.ndarray:

@@ -314,6 +314,14 @@ def test_a_mostly_zero_cause_has_the_slope_of_its_secant(rng):
     assert model.weights_[0, 1] == pytest.approx(secant, rel=0.15)
 
 
+def test_values_that_repeat_across_rows_do_not_draw_a_saw(rng):
+    mother, father = rng.normal(size=(2, 150)).round(1).repeat(8, axis=1)
+    model = AdditiveModel(check_data(np.column_stack([mother, father])))
+    assert model.family(1, [0]).widths[0] >= 4  # the score is taken in
+    slopes = np.diff(model.mechanism(1, [0]).curve(0)[1][:, 0])
+    assert np.count_nonzero(np.diff(np.sign(slopes))) <= 3
+
+
 def test_a_mechanism_draws_the_law_that_it_was_fitted_to(rng):
     x, noise = rng.uniform(-2, 2, 2000), rng.laplace(size=2000)
     model = AdditiveModel(check_data(np.column_stack([x, x**2 + noise / 2])))
