@@ -36,7 +36,7 @@ for name in {names}:
     for table in (narrow, wide[:80, :14], *[mixed] * (name == "FlexibleSearch")):
         model = method()
         model.random_state = 0
-        print(model.fit(table).graph_.directed.astype(int).tolist())
+        print((model.fit(table).graph_.to_matrix() != 0).astype(int).tolist())
 print([name for name in sys.modules if name.endswith(("_numerics.subroutines", "public_layer"))])
 """
 COUNTING = """
