@@ -1,6 +1,8 @@
 # Each target sets up what it needs in .venv. Pass study options as: make study ARGS='study=paper'
 PYTHON ?= python3
 BIN := .venv/bin
+# The tests start many processes. Without stored bytecode, each would compile pandas and SciPy anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: study test test-slow lint benchmark results
 
