@@ -19,7 +19,7 @@ from marcedes._flexible_search.penalties import Penalties, default_penalties
 from marcedes._flexible_search.records import CONTINUOUS, GATE, LOGS
 from marcedes._flexible_search.responses import Response, pack, responses_of
 from marcedes._flexible_search.score import FlexibleScore
-from marcedes._order_search.scoring import MOST_PARENTS
+from marcedes._order_search.constants import MOST_PARENTS
 from marcedes._parallel import stop_if_interrupted
 from marcedes._search.scorer import Scorer
 from marcedes._search.space import SearchSpace

@@ -16,10 +16,11 @@ from marcedes._flexible_search.penalties import Penalties, default_penalties
 from marcedes._flexible_search.problem import Problem
 from marcedes._flexible_search.records import CONTINUOUS
 from marcedes._search.averaging import edge_probabilities
+from marcedes._search.constants import COLD
 from marcedes._search.driver import Driver, best_of
 from marcedes._search.samples import Sample, most_probable_dag, sample_of
 from marcedes._search.scorer import Scorer
-from marcedes._search.sweeps import COLD, run_chain
+from marcedes._search.sweeps import run_chain
 
 
 class Posterior(NamedTuple):

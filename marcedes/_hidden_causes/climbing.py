@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from marcedes._hidden_causes.constants import LEAST_GAIN, NEGLIGIBLE_GRAPH, PERTURBATIONS
 from marcedes._hidden_causes.pairs import (
     BACKWARD,
     FORWARD,
@@ -14,10 +15,6 @@ from marcedes._hidden_causes.pairs import (
     Pair,
     PairSearch,
 )
-
-_LEAST_GAIN = 0.05  # above the error of a district's fit, so that no move is undone for ever
-_PERTURBATIONS = 10  # the best neighbours from which to climb again
-_NEGLIGIBLE = 12.0  # a graph that scores this much worse adds nothing to a probability
 
 
 def climb(search: PairSearch, graph: MixedGraph, around: Iterable[int]) -> MixedGraph:
@@ -37,11 +34,11 @@ def iterated_local_search(search: PairSearch, start: MixedGraph) -> tuple[MixedG
     """Climb again from the best few neighbours. Returns the best end, and its probabilities."""
     graph, ends, near = start, [], _neighbours(search, start)
     for pair, alternative in sorted(near, key=lambda item: item[1].score)[
-        : _PERTURBATIONS if start.bidirected else 0
+        : PERTURBATIONS if start.bidirected else 0
     ]:
         if perturbed := search.move(graph, pair, alternative.state(*pair)):
             end = _ascend(search, perturbed, _changed(graph, perturbed), fixed=pair)
-            if end.score < graph.score - _LEAST_GAIN:
+            if end.score < graph.score - LEAST_GAIN:
                 end = climb(search, end, _changed(graph, end))
             graph, end = sorted((graph, end), key=lambda g: g.score)
             ends.append(end)
@@ -91,7 +88,7 @@ def _ascend(
         del waiting[pair := next(iter(waiting))]
         alternatives = [] if pair == fixed else search.neighbours(graph, pair)
         best = min(alternatives, key=lambda g: g.score, default=graph)
-        if best.score < graph.score - _LEAST_GAIN:
+        if best.score < graph.score - LEAST_GAIN:
             waiting.update(dict.fromkeys(search.pairs_at(best, _changed(graph, best))))
             graph = best
     return graph
@@ -102,7 +99,7 @@ def _neighbours(search: PairSearch, graph: MixedGraph) -> list[tuple[Pair, Mixed
         (pair, alternative)
         for pair in search.pairs_at(graph, range(search.p))
         for alternative in search.neighbours(graph, pair)
-        if alternative.score < graph.score + _NEGLIGIBLE
+        if alternative.score < graph.score + NEGLIGIBLE_GRAPH
     ]
 
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import xlogy
 
+from marcedes._hidden_causes.constants import DOUBT, STRAY, TRUSTED_ROWS
 from marcedes._shapes.densities import loss_terms
 from marcedes._shapes.names import BIMODAL, EXPONENTIAL, GAUSSIAN, LAPLACE, STUDENT, UNIFORM
 
@@ -32,9 +33,6 @@ _CUTS = np.array([0.01, 0.035, 0.09, 0.19, 0.33, 0.5, 0.67, 0.81, 0.91, 0.965, 0
 _STEP, _REACH = 0.2, 4.0  # of the lattice, in standard deviations
 _POINTS = np.linspace(-_REACH, _REACH, round(2 * _REACH / _STEP) + 1)
 _EDGES = np.concatenate([[-1e3], _POINTS[1:] - _STEP / 2, [1e3]])
-_DOUBT = 0.03  # the chance that neither model holds
-_STRAY = 0.02  # the proportion of rows that follow no model
-_TRUSTED_ROWS = 300  # the shapes are few, so the marginals choose among them as if from no more
 
 
 class _Models(NamedTuple):
@@ -49,7 +47,7 @@ def shared_cause_evidence(a: np.ndarray, v: np.ndarray, correlation: float) -> f
     """The log Bayes factor of a hidden cause against a -> b. Both have mean 0 and variance 1."""
     n, v = len(a), v if correlation > 0 else -v
     models = _models(int(np.abs(_CORRELATIONS - abs(correlation)).argmin()))
-    seen = np.concatenate([_histogram(a), _histogram(v)]) * np.float32(min(1, _TRUSTED_ROWS / n))
+    seen = np.concatenate([_histogram(a), _histogram(v)]) * np.float32(min(1, TRUSTED_ROWS / n))
     log_weights = models.log_prior + models.log_marginals @ seen
     side = len(_CUTS) + 1
     counts = np.bincount(_cells(a) * side + _cells(v), minlength=side**2).astype(np.float32)
@@ -60,7 +58,7 @@ def shared_cause_evidence(a: np.ndarray, v: np.ndarray, correlation: float) -> f
     evidence = _log_sum(log_weights + models.log_copula @ counts)
     unexplained = _any_dependence(counts, n) - max(evidence - _log_sum(log_weights), 0)
     # Dependence of another kind refutes both models, and leaves the choice open.
-    neither = np.log(_DOUBT) + max(unexplained, 0)
+    neither = np.log(DOUBT) + max(unexplained, 0)
     return float(np.logaddexp(evidence - arrow, neither) - np.logaddexp(0, neither))
 
 
@@ -111,7 +109,7 @@ def _masses(edges: np.ndarray) -> np.ndarray:
 
 
 def _log_marginal(masses: np.ndarray) -> np.ndarray:
-    return np.log((1 - _STRAY / 2) * masses + np.float32(_STRAY / 2 / len(_POINTS)))
+    return np.log((1 - STRAY / 2) * masses + np.float32(STRAY / 2 / len(_POINTS)))
 
 
 @cache
@@ -138,7 +136,7 @@ def _models(level: int) -> _Models:
     return _Models(
         np.log(np.tile(prior, len(_SPLITS))).astype(np.float32),
         _log_marginal(np.hstack([of_a, of_v])),
-        np.log(_STRAY + (1 - _STRAY) * copula).reshape(len(joint), -1),
+        np.log(STRAY + (1 - STRAY) * copula).reshape(len(joint), -1),
     )
 
 

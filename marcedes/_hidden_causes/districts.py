@@ -14,12 +14,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from marcedes._hidden_causes.conditional_fit import fit_district, new_workspace
+from marcedes._hidden_causes.constants import LARGEST_DISTRICT
 from marcedes._hidden_causes.dependence import shared_cause_evidence
 from marcedes._hidden_causes.misfit import flexible_gain
 from marcedes._order_search.linear_score import LinearScore
 from marcedes._shapes.quick import new_shape_workspace, non_gaussian_gain
-
-LARGEST_DISTRICT = 8  # a fit's cost grows as the cube of the members
 
 
 @dataclass(frozen=True, eq=False)

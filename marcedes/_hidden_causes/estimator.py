@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from marcedes._base import GraphEstimator
 from marcedes._fit import Fit
 from marcedes._graph import Graph
-from marcedes._hidden_causes.stages import MOST_FACTORS, Setting, find_hidden_causes
+from marcedes._hidden_causes.constants import MOST_FACTORS
+from marcedes._hidden_causes.stages import Setting, find_hidden_causes
 from marcedes._knowledge import Knowledge, resolve_knowledge
 from marcedes._order_search.estimator import OrderSearch
 from marcedes._parallel import count_jobs, single_threaded_blas

@@ -14,11 +14,16 @@ import numpy as np
 from scipy.special import betaln
 
 from marcedes._dag import total_effects
+from marcedes._hidden_causes.constants import (
+    CLEAR_LEAD,
+    EASING,
+    EM_STEPS,
+    EM_TOLERANCE,
+    ESCAPES,
+    ROUNDS,
+    STRICT,
+)
 
-_ESCAPES, _ROUNDS, _EM_STEPS = 4, 8, 40  # the most new starts, rounds in each, and steps in a fit
-_TOLERANCE = 0.1  # in log-likelihood
-_STRICT, _EASING = 0.015, 1.5  # a strict start's penalty for each row, and its fall in a round
-_CLEAR_LEAD = 10.0  # in log-likelihood, beyond the penalty of its loadings, for each factor
 _LEAST_VARIANCE = 1e-10
 
 ArrowFinder = Callable[[np.ndarray, float], np.ndarray]  # from columns and a least penalty
@@ -68,7 +73,7 @@ class FactorSearch:
         if best is without:
             return best
         # In a long table the first arrows fit whatever the first loadings miss, and then stay.
-        again = self._search(without, find_arrows, _STRICT * self.n)
+        again = self._search(without, find_arrows, STRICT * self.n)
         return min(best, again, key=lambda m: m.score)
 
     def _search(self, without: FactorModel, find_arrows: ArrowFinder, strict: float) -> FactorModel:
@@ -77,7 +82,7 @@ class FactorSearch:
         half_a_factor = len(without.arrows) * math.log(self.n) / 4  # of the penalty of its loadings
         if not len(best.loadings) or best.score > without.score + half_a_factor:
             return without
-        for _ in range(_ESCAPES):
+        for _ in range(ESCAPES):
             ends = (self._settle(m, best.score, find_arrows, strict) for m in self._escapes(best))
             if (better := next((end for end in ends if end.score < best.score - 1), None)) is None:
                 break
@@ -98,8 +103,8 @@ class FactorSearch:
         An arrow must gain at least `strict` in the first round, and less in each later one.
         """
         best = model
-        for left in range(_ROUNDS - 1, -1, -1):
-            arrows, strict = find_arrows(self.remove(model)[0], strict), strict / _EASING
+        for left in range(ROUNDS - 1, -1, -1):
+            arrows, strict = find_arrows(self.remove(model)[0], strict), strict / EASING
             last, model = model, self.fit(arrows, model.loadings)
             if may_drop:
                 model = self._with_fewer(model)
@@ -158,14 +163,14 @@ class FactorSearch:
         variances = np.maximum(variances - (loadings**2).sum(axis=0), 0.3 * variances)
         model = FactorModel(arrows, weights, loadings, variances, math.inf)
         loss, total = self._expect(model)
-        for step in range(_EM_STEPS if k else 0):
+        for step in range(EM_STEPS if k else 0):
             weights, variances = regress(correlation - total.T @ total)
             model = FactorModel(arrows, weights, total - total @ weights, variances, math.inf)
             last, (loss, total) = loss, self._expect(model)
-            if step and last - loss < _TOLERANCE:
+            if step and last - loss < EM_TOLERANCE:
                 break
         parameters = arrows.sum() + k * p - k * (k - 1) / 2
-        penalty = parameters * math.log(self.n) / 2 + k * _CLEAR_LEAD
+        penalty = parameters * math.log(self.n) / 2 + k * CLEAR_LEAD
         # Arrows also pay for being chosen, or a few dozen would pass for a factor. A hub with
         # arrows to all has chosen nothing, and so meets a factor on equal terms.
         children = arrows.sum(axis=1)

@@ -4,8 +4,12 @@ import math
 
 import numpy as np
 
-_COSINES = 6
-_ENTRY, _SPREAD_PENALTY, _COSINE_PENALTY = 2.0, 3.0, 0.4  # a cosine's penalty is in units of log n
+from marcedes._hidden_causes.constants import (
+    COSINE_PENALTY,
+    COSINES,
+    MISFIT_PENALTY,
+    SPREAD_PENALTY,
+)
 
 
 def flexible_gain(cause: np.ndarray, residuals: np.ndarray, known: np.ndarray | None) -> float:
@@ -18,25 +22,23 @@ def flexible_gain(cause: np.ndarray, residuals: np.ndarray, known: np.ndarray | 
     cosines, trends = _terms(cause)
     given = [np.empty((n, 0))] * 2 if known is None else _terms(known)
     basis = _orthonormal(np.column_stack([np.ones(n), given[0], cosines]))
-    free, curved = basis[:, :-_COSINES], basis[:, -_COSINES:]
+    free, curved = basis[:, :-COSINES], basis[:, -COSINES:]
     residuals = residuals - free @ (residuals @ free)
     slopes = residuals @ curved
-    curve, size = _best_prefix(
-        slopes**2 / (residuals @ residuals), n, _COSINE_PENALTY * math.log(n)
-    )
+    curve, size = _best_prefix(slopes**2 / (residuals @ residuals), n, COSINE_PENALTY * math.log(n))
     residuals = residuals - curved[:, :size] @ slopes[:size]
     # Ranks keep a few wild rows from passing for a spread.
     sizes = -np.log1p(-_positions(np.abs(residuals)))
     sizes -= sizes.mean()
     slopes = sizes @ _orthonormal(np.column_stack([np.ones(n), given[1], trends]))[:, -2:]
-    spread, _ = _best_prefix(slopes**2 / max(sizes @ sizes, 1e-12), n, _SPREAD_PENALTY)
-    return max(curve + spread - _ENTRY, 0.0)
+    spread, _ = _best_prefix(slopes**2 / max(sizes @ sizes, 1e-12), n, SPREAD_PENALTY)
+    return max(curve + spread - MISFIT_PENALTY, 0.0)
 
 
 def _terms(values: np.ndarray) -> list[np.ndarray]:
     """Columns for a curve, starting with the line, and for a spread."""
     position = _positions(values)
-    cosines = np.cos(np.pi * np.outer(position, [2, 1, *range(3, _COSINES + 1)]))
+    cosines = np.cos(np.pi * np.outer(position, [2, 1, *range(3, COSINES + 1)]))
     return [np.column_stack([values, cosines]), np.column_stack([position, position**2])]
 
 

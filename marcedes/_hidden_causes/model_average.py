@@ -6,14 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from marcedes._hidden_causes.climbing import climb, iterated_local_search, probabilities_around
+from marcedes._hidden_causes.constants import AGREEMENT, CLEAR_ODDS, MOST_CLIMBS
 from marcedes._hidden_causes.districts import Districts
 from marcedes._hidden_causes.pairs import MixedGraph, PairSearch
 from marcedes._search.samples import most_probable_dag
 from marcedes._search.space import REQUIRED
-
-_MOST_CLIMBS = 5  # then the ends that still disagree are averaged
-_AGREEMENT = 0.1  # two graphs agree if they differ in no larger proportion of their edges
-_CLEAR = 10.0  # the odds that tell an arrow from a hidden cause
 
 
 class ModelAverage(NamedTuple):
@@ -51,9 +48,8 @@ def average_models(
         arrow_probabilities + arrow_probabilities.T,
     )
     odds = bidirected_probabilities * np.where(bidirected, 1, prior) / (either + 1e-12)
-    is_close = (
-        np.where(bidirected, odds < _CLEAR, odds > 1 / _CLEAR) | may_share & ~search.may_share
-    )
+    is_close = np.where(bidirected, odds < CLEAR_ODDS, odds > 1 / CLEAR_ODDS)
+    is_close |= may_share & ~search.may_share
     ambiguous = is_close & (arrows | arrows.T | bidirected)
 
     # OrderSearch also weighs graphs that are many moves away, so its doubts count too.
@@ -76,7 +72,7 @@ def _climb_until_agreed(
 ) -> list[tuple[PairSearch, MixedGraph]]:
     """The best end alone if a second climb confirms it, and otherwise all, the best first."""
     climbs: list[tuple[PairSearch, MixedGraph]] = []
-    for _ in range(_MOST_CLIMBS):
+    for _ in range(MOST_CLIMBS):
         search = PairSearch(districts, another_dag() if climbs else plain, may_share, plain)
         climbs.append((search, climb(search, search.start, range(search.p))))
         climbs.sort(key=lambda end: end[1].score)
@@ -88,7 +84,7 @@ def _climb_until_agreed(
 
 def _agree(first: np.ndarray, second: np.ndarray) -> bool:
     differ, linked = ((edges := m.any(axis=0)) | edges.T for m in (first != second, first))
-    return bool(differ.sum() <= _AGREEMENT * linked.sum())
+    return bool(differ.sum() <= AGREEMENT * linked.sum())
 
 
 def _consensus(

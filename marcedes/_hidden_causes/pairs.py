@@ -10,16 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from marcedes._hidden_causes.districts import LARGEST_DISTRICT, District, Districts
+from marcedes._hidden_causes.constants import (
+    DEPARTURE,
+    LARGEST_DISTRICT,
+    LEAST_BIDIRECTED_PENALTY,
+    SHAPES_REACH,
+)
+from marcedes._hidden_causes.districts import District, Districts
 from marcedes._search.space import FORBIDDEN, REQUIRED
 
 APART, FORWARD, BACKWARD, SHARED = STATES = range(4)
 Pair = tuple[int, int]  # the smaller first
-# Shapes only choose among graphs that fit the correlations about equally well. Given more say,
-# they turn every curve and outlier of a real table into edges.
-_REACH = 5.0
-_DEPARTURE = 0.3  # breaks ties as OrderSearch does, which has summed over many orders
-_LEAST_PENALTY = 1.0  # of a bidirected edge, beyond an arrow's
 
 
 class MixedGraph(NamedTuple):
@@ -90,7 +91,7 @@ class PairSearch:
                 yield moved
 
     def move(
-        self, graph: MixedGraph, pair: Pair, state: int, reach: float = _REACH
+        self, graph: MixedGraph, pair: Pair, state: int, reach: float = SHAPES_REACH
     ) -> MixedGraph | None:
         """None if the knowledge, a cycle or the size of a district rules the move out."""
         a, b = pair
@@ -153,11 +154,11 @@ class PairSearch:
 
     def _prior(self, parents: np.ndarray, bidirected: int) -> float:
         departures = int(np.count_nonzero(parents != self._plain))
-        return _DEPARTURE * departures + sum(map(self.bidirected_penalty, range(bidirected)))
+        return DEPARTURE * departures + sum(map(self.bidirected_penalty, range(bidirected)))
 
     def bidirected_penalty(self, earlier: int) -> float:
         """The first hidden cause in a table needs more evidence than the next."""
-        return max(math.log(4 * (self._edges + 1) / (1 + earlier) ** 3), _LEAST_PENALTY)
+        return max(math.log(4 * (self._edges + 1) / (1 + earlier) ** 3), LEAST_BIDIRECTED_PENALTY)
 
 
 def _descendants(children: list[int], variable: int) -> int:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from marcedes._hidden_causes.constants import JUDGED_ROWS, MOST_FACTORS, QUICK_SWEEPS
 from marcedes._hidden_causes.districts import Districts
 from marcedes._hidden_causes.effects import direct_effects
 from marcedes._hidden_causes.factors import FactorSearch, principal_axes
@@ -14,11 +15,8 @@ from marcedes._order_search.graph import LinearGraph, annealing_scorer, find_lin
 from marcedes._order_search.linear_score import LinearScore
 from marcedes._order_search.scoring import linear_score, with_penalty
 from marcedes._regression import standard_columns
-from marcedes._search.driver import FEW_COLUMNS, Driver, best_of
-
-MOST_FACTORS = 3
-_QUICK_SWEEPS = 10  # for the many searches whose graph is only a start
-_JUDGED_ROWS = 2000  # for shapes and dependence; correlations use every row
+from marcedes._search.constants import FEW_COLUMNS
+from marcedes._search.driver import Driver, best_of
 
 
 class Setting(NamedTuple):
@@ -51,14 +49,14 @@ def find_hidden_causes(standard: np.ndarray, setting: Setting) -> HiddenCauses:
         standard, setting.constraints.allowed, setting.may_load, setting.max_factors, rng
     )
     model = factors.run(dag.arrows, lambda columns, least: _quick_arrows(columns, setting, least))
-    effects, scale, rows = np.zeros((0, p)), np.ones(p), _JUDGED_ROWS
+    effects, scale, rows = np.zeros((0, p)), np.ones(p), JUDGED_ROWS
     if len(model.loadings):
         standard, scale, effects = factors.remove(model)
         score = linear_score(standard, setting.constraints)
         dag = _order_search(score, setting, least_penalty)
         # Estimated factors leak about k / p of each noise into the others. Enough rows would
         # show that dependence, and it would pass for a shared cause.
-        rows = int(np.clip(5 * (p / len(effects)) ** 2, _JUDGED_ROWS // 4, _JUDGED_ROWS))
+        rows = int(np.clip(5 * (p / len(effects)) ** 2, JUDGED_ROWS // 4, JUDGED_ROWS))
     penalty = max(dag.penalty, least_penalty)
     # Shuffled, or ties in a sorted table would be ranked in step with another column.
     linear = with_penalty(score, penalty).on_rows(rng.permutation(n)[:rows])
@@ -107,5 +105,5 @@ def _order_search(
 def _quick_arrows(standard: np.ndarray, setting: Setting, least: float = 0.0) -> np.ndarray:
     score = linear_score(standard, setting.constraints)
     score = with_penalty(score, max(score.penalty, least))
-    driver = Driver(setting.rng.spawn(1), _QUICK_SWEEPS, setting.n_jobs)
+    driver = Driver(setting.rng.spawn(1), QUICK_SWEEPS, setting.n_jobs)
     return best_of(driver.anneal(annealing_scorer(score, driver))).edges()

@@ -11,19 +11,23 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from marcedes._knowledge import Constraints
+from marcedes._order_search.constants import (
+    CANDIDATE_LENIENCE,
+    MOST_ROUNDS,
+    NEW_CANDIDATES,
+    PILOT_COOLING,
+    SETTLED,
+)
 from marcedes._order_search.graph import annealing_scorer
 from marcedes._order_search.linear_score import LinearScore
 from marcedes._order_search.scoring import explained_in_order, linear_score, with_penalty
 from marcedes._parallel import stop_if_interrupted
+from marcedes._search.constants import COLD
 from marcedes._search.driver import Driver
 from marcedes._search.samples import Sample
 from marcedes._search.space import search_space
-from marcedes._search.sweeps import COLD, run_chain
+from marcedes._search.sweeps import run_chain
 
-_MOST_ROUNDS, _NEW_CANDIDATES = 12, 5  # for each variable in a round
-_LENIENCE = 0.5  # the proportion of the penalty that a candidate must gain
-_SETTLED = 0.0005  # the proportion of variables that may still lack a parent after the last round
-_COOLING = np.array([1.5, 0.75, 0.25])  # in penalties; a cooler pilot leaves clusters trapped
 _AT_A_TIME = 100
 
 
@@ -36,16 +40,16 @@ def screened_score(
     # The extended BIC with gamma = 1, since the default would let chance fill a wide graph.
     score = with_penalty(linear_score(standard, constraints, mask), math.log(n) / 2 + math.log(p))
     graph, correlation = driver.start(score.space, 0), score.space.correlation
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(MOST_ROUNDS):
         wanting = _add_candidates(score, graph, constraints.allowed, mask)
         # On its way to a better order, a variable needs its neighbours' neighbours as parents.
         arrows = csr_array((np.ones(graph.sizes.sum()), graph.edge_list()), (p, p))
         mask[((arrows + arrows.T) @ (arrows + arrows.T)).nonzero()] = True
         space = search_space(constraints, correlation, score.space.most_parents, mask)
         score = score._replace(space=space)
-        if wanting <= _SETTLED * p:
+        if wanting <= SETTLED * p:
             break
-        temperatures = [*_COOLING * score.penalty, COLD]
+        temperatures = [*(step * score.penalty for step in PILOT_COOLING), COLD]
         graph = run_chain(annealing_scorer(score, driver), graph, temperatures, rng)[-1]
     return score, graph
 
@@ -63,12 +67,12 @@ def _add_candidates(
         is_known = mask[children].take(graph.order[: explained.shape[1]], axis=1)
         explained[is_known] = 0
         is_wanting = np.zeros(len(positions), bool)
-        for _ in range(_NEW_CANDIDATES):
+        for _ in range(NEW_CANDIDATES):
             best = explained.argmax(axis=1)
             gains, others = explained[rows, best], graph.order[best]
             explained[rows, best] = 0
             is_wanting |= (gains > needed) & allowed[others, children]
-            is_new = gains > _LENIENCE * needed
+            is_new = gains > CANDIDATE_LENIENCE * needed
             mask[children[is_new], others[is_new]] = mask[others[is_new], children[is_new]] = True
         wanting += int(is_wanting.sum())
     return wanting

@@ -23,14 +23,12 @@ from marcedes._conditions.mechanism import (
 )
 from marcedes._conditions.moments import Moments
 from marcedes._numerics.compile import bare_kernel, larger
+from marcedes._order_search.constants import BEYOND_DOUBT, CONDITION_LENIENCE
 from marcedes._order_search.least_squares import solve
 from marcedes._order_search.linear_score import LinearScore, penalties
 from marcedes._search.hooks import local_score, screen
 from marcedes._search.scorer import Scorer
 from marcedes._shapes.quick import non_gaussian_gain
-
-_LENIENCE = 0.7  # the proportion of its penalty that a candidate must seem to gain
-_BEYOND_DOUBT = 5.0  # the gain, in penalties, above which a parent is not put to the test
 
 
 class ConditionScore(NamedTuple):
@@ -98,11 +96,9 @@ def _screen(
     solve(linear.space.correlation, child, parents, candidates, linear.solved)
     for i in range(len(candidates)):
         gain = _forward_gain(score, child, parents, candidates[i], linear.solved.tolerance[i])
-        gains[candidates[i]] = gain - _LENIENCE * linear.penalty
+        gains[candidates[i]] = gain - CONDITION_LENIENCE * linear.penalty
     for i in range(len(parents)):
-        gains[parents[i]] = (
-            _BEYOND_DOUBT * linear.penalty - linear.solved.backward[i] * linear.n / 2
-        )
+        gains[parents[i]] = BEYOND_DOUBT * linear.penalty - linear.solved.backward[i] * linear.n / 2
     return loss
 
 

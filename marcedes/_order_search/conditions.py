@@ -6,7 +6,8 @@ from marcedes._conditions.changes import Changes
 from marcedes._conditions.moments import CONSTANT, moments_of
 from marcedes._knowledge import Constraints
 from marcedes._order_search.condition_score import ConditionScore
-from marcedes._order_search.graph import ROWS_FOR_SAMPLING, LinearGraph
+from marcedes._order_search.constants import ROWS_FOR_SAMPLING, TWO_WAYS_IN
+from marcedes._order_search.graph import LinearGraph
 from marcedes._order_search.linear_score import LinearScore
 from marcedes._order_search.scoring import with_equal_scales, with_penalty
 from marcedes._regression import standardise
@@ -15,8 +16,6 @@ from marcedes._search.samples import most_probable_dag
 from marcedes._search.space import FREE, REQUIRED, search_space
 from marcedes._shapes.fit import fit_noise
 from marcedes._shapes.names import SHAPE_NAMES
-
-_TWO_WAYS_IN = 1.0  # beyond the default penalty, since a pair's two arrows add their probabilities
 
 
 def find_shared_graph(
@@ -28,7 +27,7 @@ def find_shared_graph(
     scale: np.ndarray | None = None,
 ) -> LinearGraph:
     """`selection` is that of `Moments`. With the columns' scales, equal noises are favoured."""
-    pooled = with_penalty(pooled, penalty or pooled.penalty + _TWO_WAYS_IN)
+    pooled = with_penalty(pooled, penalty or pooled.penalty + TWO_WAYS_IN)
     moments = moments_of(pooled.columns, condition, selection)
     within = moments.covariances @ moments.counts / pooled.n + CONSTANT * np.eye(len(selection))
     sds, rules = np.sqrt(within.diagonal()), pooled.space.rules.T

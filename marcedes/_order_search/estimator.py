@@ -15,13 +15,15 @@ from marcedes._graph import Graph
 from marcedes._knowledge import Knowledge, resolve_knowledge
 from marcedes._order_search.candidates import screened_score
 from marcedes._order_search.conditions import find_shared_graph, shared_weights
+from marcedes._order_search.constants import WIDE
 from marcedes._order_search.graph import find_linear_graph
-from marcedes._order_search.scoring import WIDE, linear_score
+from marcedes._order_search.scoring import linear_score
 from marcedes._order_search.weights import fit_weights
 from marcedes._parallel import count_jobs, single_threaded_blas
 from marcedes._regression import reordered, standard_columns
 from marcedes._rows.conditions import with_conditions
-from marcedes._search.driver import FEW_COLUMNS, Driver
+from marcedes._search.constants import FEW_COLUMNS
+from marcedes._search.driver import Driver
 from marcedes._validation import check_data, check_flag, check_number, check_seed, make_rng
 
 

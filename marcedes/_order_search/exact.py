@@ -9,6 +9,11 @@ import math
 import numpy as np
 
 from marcedes._numerics.compile import careful_kernel, int64, smaller
+from marcedes._order_search.constants import (
+    MOST_EXACT_COLUMNS,
+    MOST_EXACT_RESIDUALS,
+    NEGLIGIBLE_FAMILY,
+)
 from marcedes._order_search.linear_score import LinearScore, penalties
 from marcedes._order_search.retest import Refit, fill_design, new_refit
 from marcedes._search.space import FORBIDDEN, REQUIRED
@@ -16,13 +21,9 @@ from marcedes._shapes.fit import best_shape, handicap
 from marcedes._shapes.names import N_FITTED_SHAPES
 from marcedes._shapes.quick import GAUSSIAN_ENTROPY
 
-_NEGLIGIBLE = 1e-3  # a family this much less likely than its child's best is not refitted
-_MOST_VARIABLES = 12
-_MOST_RESIDUALS = 1_500_000  # over all families
-
 
 def is_small(n: int, p: int) -> bool:
-    return p <= _MOST_VARIABLES and n * p * 2 ** (p - 1) <= _MOST_RESIDUALS
+    return p <= MOST_EXACT_COLUMNS and n * p * 2 ** (p - 1) <= MOST_EXACT_RESIDUALS
 
 
 def exact_edge_probabilities(score: LinearScore) -> np.ndarray:
@@ -36,7 +37,7 @@ def exact_edge_probabilities(score: LinearScore) -> np.ndarray:
     screened = np.full(possible.shape, np.inf)
     screened[possible] = score.scorer().score_rows(_as_rows(possible, has_parent))
     rough = family_probabilities(screened)
-    plausible = rough > _NEGLIGIBLE * rough.max(axis=1, keepdims=True)
+    plausible = rough > NEGLIGIBLE_FAMILY * rough.max(axis=1, keepdims=True)
     scores = np.where(plausible, screened, np.inf)
     # Among tied values the likelihood of a peaked shape has no maximum.
     plausible[score.resolution > 0] = False

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from marcedes._order_search.constants import ROWS_FOR_ANNEALING, ROWS_FOR_SAMPLING
 from marcedes._order_search.exact import exact_edge_probabilities, is_small
 from marcedes._order_search.linear_score import LinearScore
 from marcedes._order_search.near_duplicates import choose_among_near_duplicates
@@ -14,9 +15,6 @@ from marcedes._search.driver import Driver, best_of
 from marcedes._search.samples import Sample, most_probable_dag
 from marcedes._search.scorer import Scorer
 from marcedes._search.space import REQUIRED
-
-# Error distributions are chosen on at most this many rows. Slopes and variances use every row.
-_ROWS_FOR_ANNEALING, ROWS_FOR_SAMPLING = 1000, 20_000
 
 
 class LinearGraph(NamedTuple):
@@ -54,7 +52,7 @@ def find_linear_graph(
 
 
 def annealing_scorer(score: LinearScore, driver: Driver) -> Scorer:
-    return _on_at_most(_ROWS_FOR_ANNEALING, score, driver)
+    return _on_at_most(ROWS_FOR_ANNEALING, score, driver)
 
 
 def _on_at_most(rows: int, score: LinearScore, driver: Driver) -> Scorer:

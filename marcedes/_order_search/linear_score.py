@@ -13,6 +13,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from marcedes._numerics.compile import bare_kernel
+from marcedes._order_search.constants import SCALE_WIDTH
 from marcedes._order_search.least_squares import LeastSquares, new_least_squares, solve
 from marcedes._search.cache import Cache
 from marcedes._search.grow_shrink import trusting_grow_shrink
@@ -20,8 +21,6 @@ from marcedes._search.hooks import UNSCORED, choose_parents, local_score, screen
 from marcedes._search.scorer import Scorer
 from marcedes._search.space import SearchSpace
 from marcedes._shapes.quick import ShapeWorkspace, new_shape_workspace, non_gaussian_gain
-
-_SCALE_WIDTH = 0.3  # of the Student-t prior on a log noise scale
 
 
 class LinearScore(NamedTuple):
@@ -86,5 +85,5 @@ def _choose_parents(score: LinearScore, cache: Cache, family: int, rank: np.ndar
 @bare_kernel
 def penalties(score: LinearScore, child: int, size: int, variance: float) -> float:
     """For that many parents, and for a noise scale that is unlike the others."""
-    oddness = (math.log(variance) / 2 - score.usual_log_sd[child]) / _SCALE_WIDTH
+    oddness = (math.log(variance) / 2 - score.usual_log_sd[child]) / SCALE_WIDTH
     return np.float64(score.cost[size] + score.scale_weight * math.log(1 + oddness * oddness))

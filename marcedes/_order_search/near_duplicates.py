@@ -9,14 +9,12 @@ import math
 import numpy as np
 
 from marcedes._collinearity import are_near_duplicates
+from marcedes._order_search.constants import CLEAR_GAIN, CLOSE_ALTERNATIVE
 from marcedes._order_search.linear_score import LinearScore
 from marcedes._order_search.scoring import regress
 from marcedes._parallel import stop_if_interrupted
 from marcedes._search.space import FREE
 from marcedes._shapes.fit import fit_noise
-
-_CLEAR = 3.0  # the gain, in penalties, of a parent that is plainly needed
-_CLOSE = 3.0  # in log-likelihood: an alternative is at least a twentieth as likely as the best
 
 
 def choose_among_near_duplicates(
@@ -68,7 +66,7 @@ class _Family:
                 regress(score, child, others[others != other], parents[[i]]).forward[0]
                 for other in others
             )
-            is_masked = masked >= gains[i] + _CLEAR * self.penalty
+            is_masked = masked >= gains[i] + CLEAR_GAIN * self.penalty
             if is_masked and self._loss(others) - self._loss(parents) < costs[i]:
                 self.edges[parents[i], child] = False
                 return self.drop_redundant()
@@ -79,14 +77,14 @@ class _Family:
         alike = are_near_duplicates(self.score.space.correlation[parent])
         causes = np.append(parent, self._open(alike))
         gains = regress(self.score, child, others, causes).forward
-        causes = causes[gains > gains[0] - 2 * _CLOSE]
-        if gains[0] < _CLEAR * self.penalty or len(causes) == 1:
+        causes = causes[gains > gains[0] - 2 * CLOSE_ALTERNATIVE]
+        if gains[0] < CLEAR_GAIN * self.penalty or len(causes) == 1:
             return []
         losses = np.array([self._loss(np.append(others, cause)) for cause in causes])
-        is_close = losses < losses[0] + _CLOSE
+        is_close = losses < losses[0] + CLOSE_ALTERNATIVE
         causes, weights = causes[is_close], np.exp(losses.min() - losses[is_close])
         # A far likelier cause that the search passed over was ruled out by something else.
-        if len(causes) == 1 or losses.min() < losses[0] - _CLOSE:
+        if len(causes) == 1 or losses.min() < losses[0] - CLOSE_ALTERNATIVE:
             return []
         total, room = min(probabilities[causes, child].sum(), 1.0), 1 - probabilities[child, causes]
         probabilities[causes, child] = np.minimum(total * weights / weights.sum(), room)

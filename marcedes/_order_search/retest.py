@@ -9,17 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from marcedes._numerics.compile import careful_kernel, larger
+from marcedes._order_search.constants import BEYOND_DOUBT, LEAST_PROMISE
 from marcedes._order_search.least_squares import LeastSquares, new_least_squares, solve
 from marcedes._order_search.linear_score import LinearScore
 from marcedes._search.averaging import LogOdds
-from marcedes._search.scorer import MOST_RETESTS
+from marcedes._search.constants import MOST_RETESTS
 from marcedes._search.space import FREE, SearchSpace
 from marcedes._shapes.fit import best_shape, fit_shape
 from marcedes._shapes.names import CAUCHY
 from marcedes._shapes.newton import Regression, new_regression
-
-_LEAST_PROMISE = 1.0  # the gain under least squares for which a candidate is refitted
-_BEYOND_DOUBT = 5.0  # the gain, in penalties, above which a parent is not
 
 
 class Refit(NamedTuple):
@@ -96,7 +94,7 @@ def _edge_evidence(
     for i in range(size):
         c = parents[i]
         promise[c], evidence[c] = -1.0, _gain(refit.solved.backward[i], n)
-        is_doubtful = evidence[c] < _BEYOND_DOUBT * penalty or is_cauchy
+        is_doubtful = evidence[c] < BEYOND_DOUBT * penalty or is_cauchy
         refit.doubtful[c] = is_doubtful and refit.space.rules[child, c] == FREE
     size, loss = _shrink(refit, child, size, shape, loss, penalty, evidence)
 
@@ -105,7 +103,7 @@ def _edge_evidence(
         best = earlier[0]
         for m in range(len(earlier)):
             best = earlier[m] if promise[earlier[m]] > promise[best] else best
-        is_hopeless = _gain(promise[best], n) < (0.0 if is_cauchy else _LEAST_PROMISE)
+        is_hopeless = _gain(promise[best], n) < (0.0 if is_cauchy else LEAST_PROMISE)
         if is_hopeless or size >= refit.space.most_parents:
             break
         promise[best], parents[size] = -1.0, best

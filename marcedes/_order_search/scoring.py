@@ -9,15 +9,12 @@ import numpy as np
 from marcedes._errors import InputError
 from marcedes._knowledge import Constraints
 from marcedes._numerics.compile import bare_kernel, int64
+from marcedes._order_search.constants import MOST_PARENTS, SCALE_WEIGHT
 from marcedes._order_search.least_squares import LeastSquares, new_least_squares, solve
 from marcedes._order_search.linear_score import LinearScore
 from marcedes._search.samples import Sample
 from marcedes._search.space import search_space
 from marcedes._shapes.quick import resolutions
-
-MOST_PARENTS = 40
-WIDE = 500  # columns, beyond which OrderSearch screens the candidate parents
-_SCALE_WEIGHT = 2.5  # gives the prior on a log noise scale four degrees of freedom
 
 
 class Regressed(NamedTuple):
@@ -74,7 +71,7 @@ def with_equal_scales(score: LinearScore, sample: Sample, scale: np.ndarray) -> 
     """Favour residuals whose size, in the user's units, is near the sample's median."""
     sds = [regress(score, child, sample.parents_of(child)).sd for child in range(len(scale))]
     usual = np.median(np.log(scale * sds)) - np.log(scale)
-    return score._replace(usual_log_sd=usual, scale_weight=_SCALE_WEIGHT)
+    return score._replace(usual_log_sd=usual, scale_weight=SCALE_WEIGHT)
 
 
 def regress(

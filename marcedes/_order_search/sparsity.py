@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from marcedes._order_search.constants import LEAST_PENALTY, PAIRS_FOR_HALF_TRUST, WIDE
 from marcedes._order_search.linear_score import LinearScore
-from marcedes._order_search.scoring import WIDE, default_penalty, explained_in_order
+from marcedes._order_search.scoring import default_penalty, explained_in_order
 from marcedes._search.samples import Sample
 from marcedes._search.space import FREE
 
-_PAIRS_FOR_HALF_TRUST = 20  # with few pairs, the learnt penalty is shrunk to the default
-_LEAST_PENALTY = 1.5
 _GRID = np.linspace(0, 12, 121)  # |z|; anything larger is surely an edge
 _STRENGTHS = np.geomspace(2.5, 40, 9)
 
@@ -45,9 +44,9 @@ def learn_penalties(score: LinearScore, sample: Sample) -> Penalties:
     if not len(z):
         return Penalties(default, default)
     bins, counts = np.unique(z.round(1), return_counts=True)
-    trust = len(z) / (len(z) + _PAIRS_FOR_HALF_TRUST)
+    trust = len(z) / (len(z) + PAIRS_FOR_HALF_TRUST)
     search = trust * _spike_and_slab(bins, counts, score.n) + (1 - trust) * default
-    return Penalties(max(search, _LEAST_PENALTY), max(_break_even(bins, counts), _LEAST_PENALTY))
+    return Penalties(max(search, LEAST_PENALTY), max(_break_even(bins, counts), LEAST_PENALTY))
 
 
 def _spike_and_slab(bins: np.ndarray, counts: np.ndarray, n: int) -> float:

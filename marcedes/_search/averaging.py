@@ -10,10 +10,9 @@ from scipy.special import expit
 
 from marcedes._parallel import stop_if_interrupted
 from marcedes._regression import nonzero
+from marcedes._search.constants import RARE
 from marcedes._search.samples import Sample
 from marcedes._search.space import REQUIRED, SearchSpace
-
-_RARE = 0.05  # a family with a smaller proportion of the samples counts as it is, with no retest
 
 # From a child, its parents and the candidates that came before it: some of those variables, and
 # the log odds of each as a parent. `Scorer.log_odds` is one.
@@ -28,7 +27,7 @@ def edge_probabilities(space: SearchSpace, samples: list[Sample], log_odds: LogO
     for child, visits in _visits(samples):
         stop_if_interrupted()
         parents, weight = samples[visits[0]].parents_of(child), len(visits) / len(samples)
-        if weight < _RARE:
+        if weight < RARE:
             probabilities[parents, child] += weight
             continue
         candidates = space.candidates_of(child)

@@ -13,20 +13,24 @@ from marcedes._dag import topological_order
 from marcedes._parallel import map_on_threads
 from marcedes._regression import nonzero
 from marcedes._search.averaging import LogOdds, edge_probabilities
+from marcedes._search.constants import (
+    AGREEMENT,
+    COLD,
+    DISSENT,
+    FULL_SAMPLING,
+    HOT,
+    LAG,
+    LAG_PER_COLUMN,
+    PILOT,
+    PILOT_SAMPLING,
+    ROUNDING,
+    TIE,
+    WARM,
+)
 from marcedes._search.samples import Sample, disagreement, sample_of
 from marcedes._search.scorer import Scorer
 from marcedes._search.space import REQUIRED, SearchSpace
-from marcedes._search.sweeps import COLD, run_chain
-
-_HOT, _WARM = 1.5, 0.5  # first temperatures, in penalties. A long path melts when hot.
-# As proportions of the annealing's sweeps. A sampling run burns in first, and then records.
-_PILOT, _PILOT_SAMPLING, _FULL_SAMPLING = 0.27, (0.07, 0.2), (0.2, 0.5)
-_AGREEMENT = 0.05  # the proportion of their edges in which two chains may differ
-_TIE, _ROUNDING = 2.0, 0.01  # in log-likelihood
-# Now and then two chains fall into one trap. With this few columns that spoils much of the
-# graph, and it costs little to run them all.
-FEW_COLUMNS = 64
-_DISSENT = 0.2  # the weight of the stuck chains, where no chain confirms the best
+from marcedes._search.sweeps import run_chain
 
 
 @dataclass(frozen=True)
@@ -52,8 +56,8 @@ class Driver:
         """The best graph of each chain that ran."""
         # A cold sweep first records what the start is worth.
         warm, hot = (
-            np.append(COLD, _cooling(first * scorer.penalty, self._some_sweeps(_PILOT)))
-            for first in (_WARM, _HOT)
+            np.append(COLD, _cooling(first * scorer.penalty, self._some_sweeps(PILOT)))
+            for first in (WARM, HOT)
         )
         ends: list[Sample] = []
         for group in self._groups():
@@ -65,7 +69,7 @@ class Driver:
             leader = best_of(ends)
             if sum(_agree([leader], [end]) for end in ends) >= self._quorum:
                 return ends
-        cooling = _cooling(_HOT * scorer.penalty, self.sweeps)
+        cooling = _cooling(HOT * scorer.penalty, self.sweeps)
         return list(map(best_of, self._run(scorer, dict(enumerate(ends)), cooling)))
 
     def sample(self, scorer: Scorer, starts: list[Sample]) -> list[Sample]:
@@ -77,23 +81,23 @@ class Driver:
         leading = [start for start in starts if start.score <= starts[0].score + lag]
         is_easy = len(leading) == len(starts) <= len(self._groups()[0])
         if is_easy:  # they differ in few edges, so their scores say which is right
-            starts = [start for start in starts if start.score <= starts[0].score + _TIE]
+            starts = [start for start in starts if start.score <= starts[0].score + TIE]
         elif len(leading) > 1:
             starts = leading
 
         def draw(chains: range, burn_in: int, count: int) -> list[list[Sample]]:
-            cooling = _cooling(_WARM * scorer.penalty, burn_in).clip(1)
+            cooling = _cooling(WARM * scorer.penalty, burn_in).clip(1)
             own = {i: starts[i % len(starts)] for i in chains}
             runs = self._run(scorer, own, np.append(cooling, np.ones(count)))
             return [run[-count:] for run in runs]
 
         # Where the annealing needed every chain, a pilot run would not do either.
         if is_easy:
-            first, *others = draw(self._groups()[0], *map(self._some_sweeps, _PILOT_SAMPLING))
+            first, *others = draw(self._groups()[0], *map(self._some_sweeps, PILOT_SAMPLING))
             if all(_agree(first, other) for other in others):
                 return [sample for chain in (first, *others) for sample in chain]
         everyone = range(len(self.streams))
-        return _pool(draw(everyone, *map(self._some_sweeps, _FULL_SAMPLING)), lag)
+        return _pool(draw(everyone, *map(self._some_sweeps, FULL_SAMPLING)), lag)
 
     def average(
         self, scorer: Scorer, starts: list[Sample], log_odds: LogOdds | None = None
@@ -131,7 +135,7 @@ class Driver:
 def best_of(samples: list[Sample]) -> Sample:
     """Of scores that differ only by rounding, the first wins, so that units cannot matter."""
     least = min(sample.score for sample in samples)
-    return next(sample for sample in samples if not sample.score > least + _ROUNDING)
+    return next(sample for sample in samples if not sample.score > least + ROUNDING)
 
 
 def _connected_order(space: SearchSpace, rng: np.random.Generator) -> np.ndarray:
@@ -150,12 +154,12 @@ def _connected_order(space: SearchSpace, rng: np.random.Generator) -> np.ndarray
 
 def _best_first(samples: list[Sample]) -> list[Sample]:
     scores = np.array([sample.score for sample in samples])
-    beaten_by = (scores[:, None] > scores + _ROUNDING).sum(axis=1)
+    beaten_by = (scores[:, None] > scores + ROUNDING).sum(axis=1)
     return [samples[i] for i in np.argsort(beaten_by, kind="stable")]
 
 
 def _agree(some: list[Sample], others: list[Sample]) -> bool:
-    return disagreement(some, others) <= _AGREEMENT
+    return disagreement(some, others) <= AGREEMENT
 
 
 def _pool(chains: list[list[Sample]], lag: float) -> list[Sample]:
@@ -167,7 +171,7 @@ def _pool(chains: list[list[Sample]], lag: float) -> list[Sample]:
     if not stuck or len(kept) > len(chains[0]):
         return kept
     # Repeating the leader's samples gives it the greater weight.
-    return kept * round(len(stuck) / len(kept) * (1 - _DISSENT) / _DISSENT) + stuck
+    return kept * round(len(stuck) / len(kept) * (1 - DISSENT) / DISSENT) + stuck
 
 
 def _cooling(hottest: float, sweeps: int) -> np.ndarray:
@@ -176,4 +180,4 @@ def _cooling(hottest: float, sweeps: int) -> np.ndarray:
 
 def _lag(space: SearchSpace) -> float:
     """How far behind the best a chain's score may be before the chain counts as stuck."""
-    return 5 + 0.3 * len(space.rules)
+    return LAG + LAG_PER_COLUMN * len(space.rules)

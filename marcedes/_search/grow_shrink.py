@@ -7,9 +7,8 @@ import numpy as np
 
 from marcedes._numerics.compile import bare_kernel, float32, int64
 from marcedes._search.cache import FULL, Cache, score_of, toggle
+from marcedes._search.constants import MOST_REFUSALS
 from marcedes._search.hooks import UNSCREENED, Score, choose_parents
-
-_MOST_REFUSALS = 2  # a costly score tries only the screen's best few forward candidates
 
 
 @choose_parents.register(object)
@@ -21,7 +20,7 @@ def grow_shrink(score: Score, cache: Cache, index: int, rank: np.ndarray) -> int
         for i in range(end, end + family.forward):
             if cache.gains[i] == gain and rank[cache.members[i]] < rank[family.child]:
                 better = _better_of(score, cache, better, index, i)
-        for _ in range(_MOST_REFUSALS):
+        for _ in range(MOST_REFUSALS):
             best = _best_forward(cache, index, rank, gain)
             if best < 0 or better != index:
                 break

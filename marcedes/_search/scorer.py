@@ -7,11 +7,11 @@ import numpy as np
 
 from marcedes._parallel import stop_if_interrupted
 from marcedes._search.cache import Cache, new_cache
+from marcedes._search.constants import MOST_RETESTS
 from marcedes._search.hooks import UNSCREENED, Score
 from marcedes._search.space import FREE, SearchSpace
 from marcedes._search.tasks import NO_CHAIN, SCORE, perform
 
-MOST_RETESTS = 5  # of a family's forward candidates, when its edges are weighed
 _ROWS_BETWEEN_INTERRUPTS = 1_000_000
 
 

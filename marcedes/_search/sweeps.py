@@ -5,13 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from marcedes._parallel import stop_if_interrupted
+from marcedes._search.constants import COLD, GIVE_UP_PENALTIES, GIVE_UP_PER_ROW
 from marcedes._search.samples import Sample
 from marcedes._search.scorer import Scorer
 from marcedes._search.tasks import INSERT, LOAD, REVERSE, SETTLE, new_chain, perform
 
-COLD = 0.05  # a temperature at which only ties are left to chance
-# A move that has lost this many penalties, and this much for each row, almost never recovers.
-_GIVE_UP_PENALTIES, _GIVE_UP_PER_ROW = 8, 0.05
 _WORK_BETWEEN_INTERRUPTS = 100_000
 
 
@@ -24,7 +22,7 @@ def run_chain(
     which allows more orders, and reversal undoes that.
     """
     p = len(start.order)
-    give_up = _GIVE_UP_PENALTIES * scorer.penalty + _GIVE_UP_PER_ROW * scorer.rows
+    give_up = GIVE_UP_PENALTIES * scorer.penalty + GIVE_UP_PER_ROW * scorer.rows
     chain = new_chain(start, scorer.space.most_parents, give_up)
     state, everyone = chain.state, np.arange(p, dtype=np.int16)[:, None]
     at_a_time = max(1, _WORK_BETWEEN_INTERRUPTS // (p + scorer.rows // 10))

@@ -9,8 +9,9 @@ import pytest
 
 from marcedes import Knowledge, OrderSearch, score_graph
 from marcedes._knowledge import resolve_knowledge
+from marcedes._order_search.constants import WIDE
 from marcedes._order_search.exact import family_probabilities
-from marcedes._order_search.scoring import WIDE, linear_score
+from marcedes._order_search.scoring import linear_score
 from marcedes._regression import regress_on_parents, standardise
 from marcedes._search.driver import Driver, best_of
 from marcedes._search.samples import sample_of
