@@ -337,4 +337,4 @@ def _marks(name: str, matrix: Any, p: int | None = None) -> np.ndarray:
 
 
 def _symmetric(marks: np.ndarray) -> np.ndarray:
-    return marks | marks.T
+    return marks | marks.T if marks.any() else marks  # untouched zeros take no memory

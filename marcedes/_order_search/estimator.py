@@ -185,11 +185,11 @@ class OrderSearch(GraphEstimator):
         ]
         self.rival_causes_ = [tuple(data.names[v] for v in trio) for trio in trios]
         del score, found
+        graph = Graph(dag, names=data.names, weights=weights, scores=self.edge_probabilities_)
+        del dag, weights
         self._set_fit(
             Fit(
-                graph=Graph(
-                    dag, names=data.names, weights=weights, scores=self.edge_probabilities_
-                ),
+                graph=graph,
                 is_unshrunken=True,
                 probabilities=self.edge_probabilities_,
                 rivals=trios if residuals is None else None,
