@@ -69,6 +69,12 @@ def test_bad_settings_are_named(keys, words):
         simulate(**keys)
 
 
+@pytest.mark.parametrize("keys", [{"intervention": "shift"}, {"lagged_edges": 2}])
+def test_a_key_that_does_nothing_says_so(keys):
+    with pytest.warns(UserWarning, match="does nothing while"):
+        simulate(20, 6, **keys)
+
+
 def interventional_class(dag, targets):
     """The union of all DAGs with its colliders and, after each intervention, its skeleton."""
 
@@ -123,6 +129,26 @@ def test_a_series_is_stationary_even_with_large_weights(mechanism, seed):
     data, truth = simulate(2000, 6, seed, lags=1, mechanism=mechanism)
     assert (truth.weights is None) == (mechanism == "curved")
     assert (data[:1000].std() / data[1000:].std()).between(0.7, 1.4).all()
+
+
+def series_truth(truth, **keys):
+    def generator(n, p, rng):
+        return pd.DataFrame(rng.normal(size=(n, p)), columns=[*"abc"]), truth
+
+    return simulate(20, 3, data={"_target_": generator}, **keys)[1]
+
+
+def test_a_generators_lags_are_matched_by_their_labels():
+    layers = [np.diag([0.5, 0.6], k=1), np.triu(np.arange(1.0, 10).reshape(3, 3))]
+    named = [pd.DataFrame(each, [*"abc"], [*"abc"]).loc[[*"cab"], [*"bca"]] for each in layers]
+    assert series_truth(named) == series_truth([*map(pd.DataFrame, layers)]) == series_truth(layers)
+    for bad, words in (
+        ([named[0].rename(columns={"a": "z"})], "Name them alike"),
+        ([layers[0], layers[1][:2]], r"not \(3, 3\)"),
+        (layers[0], "list of matrices"),
+    ):
+        with pytest.raises(InputError, match=words):
+            series_truth(bad, lags=1)
 
 
 def test_a_series_is_scored_on_the_arrows_into_the_present():

@@ -1,10 +1,11 @@
 """A user's `generator(n, p, rng, **settings)` as a source of data."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from marcedes._errors import InputError, suggestion
 from marcedes._toolkit import check_data, check_number, with_conditions
@@ -64,10 +65,29 @@ class Generated(Source):
         data = with_conditions(data, design.get("conditions"), design.get("targets"))
         lags = design.get("lags", self.lags)
         check_number("The generator's lags", lags, 0, whole=True)
-        if isinstance(truth, list | tuple | np.ndarray) and np.ndim(truth) == 3:
-            lags, truth = max(lags, len(truth) - 1), np.vstack([*truth])
-            size = p * (lags + 1)
-            truth = np.pad(truth, [(0, size - len(truth)), (0, size - p)])
+        if isinstance(truth, list | tuple | np.ndarray) and len(truth) and np.ndim(truth[0]) == 2:
+            lags = max(lags, len(truth) - 1)
+            stacked, size = np.vstack([_layer(each, data.names) for each in truth]), p * (lags + 1)
+            truth = np.pad(stacked, [(0, size - len(stacked)), (0, size - p)])
+        elif lags and getattr(truth, "shape", None) == (p, p):
+            raise InputError("A series' truth is a list of matrices: same-time, then each lag.")
         if truth is not None:
             truth = as_truth(truth, lagged_names(data.names, lags), "The generator's true graph")
         return DataSet(data, truth, lags=int(lags))
+
+
+def _layer(matrix: Any, names: Sequence[Hashable]) -> np.ndarray:
+    """One lag's effects, in the order of the table's columns."""
+    p = len(names)
+    if np.shape(matrix) != (p, p):
+        raise InputError(f"The generator gave a lag of shape {np.shape(matrix)}, not ({p}, {p}).")
+    if not isinstance(matrix, pd.DataFrame):
+        return np.asarray(matrix)
+    frame = matrix.rename(index=str, columns=str)
+    if set(frame.index) != set(frame.columns):
+        frame.index = frame.columns
+    is_unnamed = list(names) == [f"x{j}" for j in range(p)]
+    for known in (names, range(p), frame.columns if is_unnamed else ()):
+        if set(order := list(map(str, known))) == set(frame.columns):
+            return frame.loc[order, order].to_numpy()
+    raise InputError("The generator's truth and table name other variables. Name them alike.")

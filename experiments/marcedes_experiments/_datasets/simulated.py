@@ -19,6 +19,8 @@ from marcedes_experiments._datasets.source import Code, Source
 
 # Raise this when a seed no longer gives the same data, so that stored runs are not reused.
 SIMULATOR_VERSION = 1
+_NEEDS = dict.fromkeys(("targets", "intervention", "intervention_size"), "conditions")
+_NEEDS["lagged_edges"] = "lags"
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,9 @@ class Simulation(Source):
         model = self.model
         graph = model.graph.name if self._k is None else f"{model.graph.name}-{self._k:g}"
         extras = [
-            value if key == "mechanism" else f"{key}={canonical(value)}"
+            value
+            if key == "mechanism"
+            else f"{key}={value if key == 'intervention' else canonical(value)}"
             for key, value in self.recipe.items()
             if key not in ("graph", "k", "noise")
         ]
@@ -95,6 +99,9 @@ class Simulation(Source):
             )
         if self.model.hidden_pairs and not round(self.model.hidden_pairs * p):
             return (f"At p={p}, hidden_pairs={self.model.hidden_pairs:g} rounds to no pair.",)
+        for key, needed in _NEEDS.items():
+            if key in self.model.changes and not self.model.values[needed]:
+                return (f"{key} does nothing while {needed}=0. Raise {needed}.",)
         return ()
 
     @property
