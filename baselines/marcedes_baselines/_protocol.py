@@ -47,7 +47,7 @@ def fit_graph(
         settings["lags"], names = lags, lagged_names(names, lags)
     if is_array and isinstance(known := settings.get("knowledge"), Knowledge):
         settings["knowledge"] = _by_position(known, names)
-    design = _conditions_for(method, data, is_array) if facts.takes_conditions else {}
+    design = _conditions_for(method, settings, data, facts)
     given = data.to_frame() if facts.takes_categories else data.values.copy()
     model: Any = None
     if inspect.isclass(method):
@@ -70,12 +70,21 @@ def lagged_names(names: Sequence[Hashable], lags: int) -> tuple[Hashable, ...]:
     return tuple(lagged_name(name, lag) for lag in range(lags + 1) for name in names)
 
 
-def _conditions_for(method: Any, data: Data, by_position: bool) -> dict[str, Any]:
+def _conditions_for(
+    method: Any, settings: Mapping[str, Any], data: Data, facts: Facts
+) -> dict[str, Any]:
     """The two arguments, or whichever of them it has. They are None without conditions."""
     parameters = inspect.signature(getattr(method, "fit", method)).parameters
-    given = condition_arguments(data, by_position)
-    named = {name: given.get(name) for name in ("conditions", "targets") if name in parameters}
-    return named or given
+    named = [name for name in ("conditions", "targets") if name in parameters]
+    if facts.takes_conditions:
+        given = condition_arguments(data, not facts.takes_categories)
+        return {name: given.get(name) for name in named} or given
+    for name in named:
+        if name not in settings and parameters[name].default is inspect.Parameter.empty:
+            raise ContractError(
+                f"The method needs {name}. To get it, take both arguments: conditions and targets."
+            )
+    return {}
 
 
 def _by_position(knowledge: Knowledge, names: Sequence[Hashable]) -> Knowledge:

@@ -177,3 +177,8 @@ def test_tl_gets_the_same_pattern_when_scikit_learn_gives_up(monkeypatch):
     usual = precision_pattern(X)
     monkeypatch.setattr("sklearn.covariance.graphical_lasso", give_up)
     np.testing.assert_array_equal(precision_pattern(X), usual)
+
+
+def test_a_method_that_needs_conditions_alone_is_told_to_take_both():
+    with pytest.raises(ContractError, match="both arguments"):
+        check_method(lambda X, conditions: None)
