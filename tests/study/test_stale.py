@@ -41,15 +41,23 @@ def test_no_key_depends_on_the_last_bit_of_a_logarithm(lab, monkeypatch):
 
 @pytest.mark.slow
 def test_keys_are_the_same_without_numpys_vector_instructions(lab):
-    (chain_table() + 9).to_csv("table.csv", index=False)
-    features = np._core._multiarray_umath.__cpu_dispatch__
+    # AVX-512 changes the last bit of few logarithms, so the table must be long.
+    (chain_table(20_000) + 90).to_csv("table.csv", index=False)
+    studies = [LOGGED, ("study=real",)]
     code = (
+        "import numpy as np\n"
         "from marcedes_experiments._study import config, planning\n"
-        f"configs = config.compose_configs(['methods=[empty]', *{LOGGED}])\n"
-        "print(*(run.key for run in planning.plan(configs).runs))"
+        "cpu = np._core._multiarray_umath\n"
+        "assert not any(map(cpu.__cpu_features__.get, cpu.__cpu_dispatch__))\n"
+        f"for study in {studies}:\n"
+        "    configs = config.compose_configs(['methods=[empty]', *study])\n"
+        "    print(*(run.key for run in planning.plan(configs).runs))"
     )
-    plain = run_python(code, env=os.environ | {"NPY_DISABLE_CPU_FEATURES": " ".join(features)})
-    assert plain.split() == keys(*LOGGED)
+    features = " ".join(np._core._multiarray_umath.__cpu_dispatch__)
+    plain = run_python(code, env=os.environ | {"NPY_DISABLE_CPU_FEATURES": features})
+    own, real = (line.split() for line in plain.splitlines())
+    assert [own, real] == [keys(*study) for study in studies]
+    assert set(real) == set(load_study("real").runs.query("method == 'empty'")["key"])
 
 
 def test_a_store_keyed_by_logarithms_is_still_recognised(lab, monkeypatch):
