@@ -55,7 +55,9 @@ def test_the_page_stands_alone_in_a_browser(folder, open_page, tmp_path):
     assert page.is_visible("#config") and page.is_visible("#versions")
 
 
-def test_format_1_gets_proper_names_whatever_its_messages_hold(tmp_path, no_figures):
+@pytest.mark.parametrize("config", ["", "method: {pc: {_target_: marcedes_baselines.PC}}"])
+def test_format_1_gets_proper_names_whatever_its_messages_hold(config, tmp_path, no_figures):
+    (tmp_path / "config.yaml").write_text(config)
     (tmp_path / "runs.csv").write_bytes(FORMAT_1.encode(errors="surrogateescape"))
     write_report(tmp_path)
     names = [name for name, _ in Views(tmp_path).table().blocks[0].rows]

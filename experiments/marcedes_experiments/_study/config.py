@@ -112,7 +112,7 @@ class _Composer:
         _check_settings(config["method"], overrides)
         keys = [key for key in config if key != "hydra"]
         if "${" in str([config[key] for key in keys]):
-            config = _interpolated(config, keys)
+            config = _interpolated(config)
         if config["out"] is None:
             config["out"] = f"outputs/{composed.hydra.runtime.choices.study}"
         return unwrapped({key: config[key] for key in keys})
@@ -149,13 +149,12 @@ def _names_group(given: Value) -> bool:
     return ".".join(given.path) in _GROUPS and isinstance(given.value, str)
 
 
-def _interpolated(config: dict[str, Any], keys: list[str]) -> Any:
+def _interpolated(config: dict[str, Any]) -> Any:
     for name in set(re.findall(r"\$\{method\.(\w+)\.", str(config))) & config["method"].keys():
         config["method"][name] = with_defaults(name, config["method"]) | config["method"][name]
     whole = OmegaConf.create(config, flags={"allow_objects": True})
-    whole.hydra = {
-        "runtime": config["hydra"]["runtime"]
-    }  # the rest resolves only in an application
+    # The rest of Hydra's own keys resolve only in an application.
+    whole.hydra = {"runtime": config["hydra"]["runtime"]}
     return OmegaConf.to_container(whole, resolve=True)
 
 

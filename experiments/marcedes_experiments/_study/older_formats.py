@@ -8,12 +8,13 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from importlib.resources import files
 from typing import Any, TypeVar
 
 import pandas as pd
+import yaml
 
 from marcedes import Graph
-from marcedes._errors import InputError
 from marcedes_experiments._datasets.scenarios import Scenario
 from marcedes_experiments._datasets.seeds import canonical
 from marcedes_experiments._study.design import Draw, Run, shown_facts
@@ -78,13 +79,26 @@ def upgrade_rows(runs: pd.DataFrame, method_nodes: Any) -> None:
     if "sid" not in runs.attrs["metrics"]:  # the user's own
         counts = (runs["parent_aid"] * runs["p"] * (runs["p"] - 1)).round()
         runs["sid"] = runs["sid"].fillna(counts)
-    if (runs["format"] == "2").any() or not isinstance(method_nodes, dict):
-        return
-    for name, node in method_nodes.items():  # only our own code is loaded
-        if isinstance(node, dict) and is_built_in(str(node.get("_target_"))):
-            with suppress(InputError):
-                facts = shown_facts(name, resolve_method(name, method_nodes, check=False))
-                runs.loc[runs["name"] == name, list(facts)] = list(facts.values())
+    unknown = runs[(runs["version"] == "") & (runs["display_name"] == "")]
+    for row in unknown.drop_duplicates("method").to_dict("records"):
+        with suppress(OSError, TypeError, ValueError):
+            if facts := _facts_in_format_1(row, method_nodes):
+                runs.loc[runs["method"] == row["method"], list(facts)] = list(facts.values())
+
+
+def _facts_in_format_1(row: Mapping[Any, Any], nodes: Any) -> dict[str, Any]:
+    """From the config's method of that name, or else ours. Only our own code is loaded."""
+    name, settings = row["name"], dict(json.loads(row["settings"] or "{}"))
+    if not isinstance(node := isinstance(nodes, dict) and nodes.get(name), dict):
+        node = yaml.safe_load((files("marcedes_conf") / "method" / f"{name}.yaml").read_bytes())
+    if not is_built_in(str(node.get("_target_"))):
+        return {}
+    plugin = resolve_method(name, {name: node}, check=False)
+    if not settings.keys() <= plugin.defaults.keys():
+        return {}  # a user's method has taken the name
+    swept = [key for key in settings if f"{key}=" in row["method"]]
+    is_default = all(settings[key] == plugin.defaults[key] for key in swept)
+    return shown_facts(name, plugin) | {"is_default": is_default}
 
 
 def fill_in_rates(table: pd.DataFrame) -> None:

@@ -1,17 +1,13 @@
 """Who is who among a study's methods: proper names, families of variants and swept settings."""
 
 import json
-import pkgutil
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from importlib.resources import files
 from typing import Any
 
 import pandas as pd
-import yaml
 
-from marcedes._toolkit import facts_of, setting_parameters
 from marcedes_experiments._text import printable
 
 
@@ -32,9 +28,7 @@ def describe_methods(runs: pd.DataFrame, labels: Mapping[str, str]) -> list[Meth
     families: dict[str, list[dict[Any, Any]]] = {}
     runs = runs.assign(from_base=runs.groupby("method")["from_base"].transform("all"))
     for row in runs.drop_duplicates("method").to_dict("records"):
-        families.setdefault(row["name"], []).append(
-            row if row["version"] else row | _old_facts(row)
-        )
+        families.setdefault(row["name"], []).append(row)
     proper = {family: rows[0]["display_name"] or family for family, rows in families.items()}
     sharing, methods = Counter(proper.values()), []
     for family, rows in families.items():
@@ -66,25 +60,3 @@ def _settings(row: dict[Any, Any]) -> dict[str, Any]:
         return dict(json.loads(row["settings"]))
     except (KeyError, TypeError, ValueError):
         return {}
-
-
-def _old_facts(row: dict[Any, Any]) -> dict[str, Any]:
-    """Format 1 holds no facts, so ask the built-in of that name. No user's code is imported."""
-    paths = {path.name: path for path in (files("marcedes_conf") / "method").iterdir()}
-    if row["display_name"] or not (path := paths.get(f"{row['name']}.yaml")):
-        return {}
-    config, settings = yaml.safe_load(path.read_text("utf-8")), _settings(row)
-    method = pkgutil.resolve_name(config.pop("_target_"))
-    defaults = {name: each.default for name, each in setting_parameters(method).items()}
-    if not settings.keys() <= defaults.keys():
-        return {}  # a user's method has taken the name
-    facts, defaults = (
-        facts_of(method, config),
-        json.loads(json.dumps(defaults | config, default=str)),
-    )
-    in_label = [key for key in settings if f"{key}=" in row["method"]]
-    return {
-        "display_name": facts.display_name,
-        "undirected": facts.undirected,
-        "is_default": all(settings[key] == defaults[key] for key in in_label),
-    }
