@@ -134,3 +134,18 @@ def test_a_wrong_choice_is_named_in_one_line(density, options, words):
     with pytest.raises(InputError, match=words) as caught:
         density.plot(**options)
     assert "\n" not in str(caught.value)
+
+
+def test_a_heat_map_notes_only_what_it_draws(tmp_path):
+    views = study(tmp_path, "ab", lambda run: {"shd": {"a": 9.97, "b": 0.996}[run["name"]]}, 1)
+    figure = views.plot("shd", kind="heatmap")
+    assert [text.get_text() for text in figure.axes[0].texts] == ["10", "1.0"]
+    assert not {"Means.", "Blank", "noise"} & set(figure.get_supxlabel().split())
+
+
+def test_the_ticks_of_narrow_panels_stand_apart(tmp_path):
+    ends = {"a name as long as this one": -0.38, "b": 0.58}
+    views = study(tmp_path, ends, lambda run: {"mcc": ends[run["name"]]}, 1, scenario="wxyz")
+    axes = views.plot("mcc", kind="dot").axes[0]
+    low, high = axes.get_xlim()
+    assert 2 <= sum(low <= tick <= high for tick in axes.get_xticks()) <= 4

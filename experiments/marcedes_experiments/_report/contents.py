@@ -28,7 +28,7 @@ _TABLED = (
     *("parent_aid", "hidden_f1", "hidden_precision", "hidden_recall", "auroc", "average_precision"),
     *("allowed_share", "tier_edges", "target_variable_f1", "edges", "seconds"),
 )
-_DRAWN = (*SPECIAL, *HEADLINE, "hidden_f1", "seconds")
+_DRAWN = (*SPECIAL, "target_variable_f1", *HEADLINE, "hidden_f1", "seconds")
 _NATURAL = ("shd", "direction", "allowed_share", "edges", "score")  # of some studies
 _MOST_PANELS, _MOST_METHODS, _MOST_NEWCOMERS = 12, 30, 3
 # Every name that does not hang on the user's own.

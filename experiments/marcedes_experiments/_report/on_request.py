@@ -36,7 +36,9 @@ def write_request(
     contents: dict[Path, str | bytes] = {}
     paragraphs = []
     if drawn := [path for path in paths if path.suffix in _FIGURE_ENDINGS]:
-        figure_kind = kind if kind in FIGURE_KINDS or kind == "paired" else None
+        if kind == "paired":
+            raise InputError("The kind paired is a table. Write it to a .tex, .md or .csv file.")
+        figure_kind = kind if kind in FIGURE_KINDS else None
         figure = views.plot(metrics, kind=figure_kind, **shared, **for_figure)
         contents |= {path: render(figure, path.suffix[1:], 300) for path in drawn}
     if typed := [path for path in paths if path.suffix in TABLE_ENDINGS]:

@@ -53,7 +53,8 @@ def _comparable_cells(main: Scores) -> list[int]:
 def _averaged(count: int, total: int) -> str:
     if count == total:
         return f"Means over all {total} cells (scenarios and sizes)."
-    return f"Means over the {count} of {total} cells (scenarios and sizes) with the most methods."
+    which = "That is the one" if count == 1 else f"Means over the {count}"
+    return f"{which} of {total} cells (scenarios and sizes) with the most methods."
 
 
 def _columns(contents: Contents, groups: list[list[int]]) -> list[Scores]:

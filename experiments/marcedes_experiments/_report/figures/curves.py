@@ -127,16 +127,8 @@ def _boxes(canvas: Canvas, axes: Axes, panel: Panel) -> None:
     size = 0.68 / len(panel.series)
     for series, offset in zip(panel.series, _offsets(panel), strict=True):
         for level, place in series.places.items():
-            is_pale = panel.scores.is_partial[place]
-            box(
-                axes,
-                _sample(panel, series, level),
-                level + offset,
-                size,
-                series.style,
-                is_pale,
-                True,
-            )
+            values, is_pale = _sample(panel, series, level), panel.scores.is_partial[place]
+            box(axes, values, level + offset, size, series.style, is_pale, True)
         canvas.key(series.name, Patch(**box_look(series.style)))
     _named_ticks(axes, panel, canvas.panel_width)
 
@@ -182,16 +174,8 @@ def _pairs(
     axes: Axes, style: Style, across: Scores, up: Scores, at: tuple, joined: bool = False
 ) -> None:
     hollow = across.is_partial[at] | up.is_partial[at]
-    points(
-        axes,
-        style,
-        across.mean[at],
-        up.mean[at],
-        hollow,
-        joined,
-        xerr=across.error[at],
-        yerr=up.error[at],
-    )
+    errors = {"xerr": across.error[at], "yerr": up.error[at]}
+    points(axes, style, across.mean[at], up.mean[at], hollow, joined, **errors)
 
 
 def _with_range(curve: Curve, across: Scores) -> str:

@@ -11,15 +11,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize
 
 from marcedes_experiments._report.analysis.scores import Scores, notes_on
-from marcedes_experiments._report.figures.canvas import (
-    LETTER,
-    LINE,
-    Canvas,
-    label,
-)
-from marcedes_experiments._report.figures.marks import (
-    SLANTED,
-)
+from marcedes_experiments._report.figures.canvas import LETTER, LINE, Canvas, label
+from marcedes_experiments._report.figures.marks import SLANTED
 from marcedes_experiments._report.figures.panels import cell_groups
 from marcedes_experiments._report.figures.rows import TALLEST, row_panels
 
@@ -50,14 +43,16 @@ def draw_heat_map(canvas: Canvas, scores: Scores, first: Sequence[str]) -> list[
     bar = canvas.figure.colorbar(
         scale, cax=axes.inset_axes((1.02, 0, 0.12 / (room * len(cells)), 1))
     )
-    bar.set_label(label(scores.title, 30))
+    bar.set_label(label(scores.title, min(max(int(LINE * len(names) / LETTER), 10), 30)))
     bar.ax.yaxis.set_major_formatter("{x:g}")
     bar.ax.tick_params(labelsize=7)
     if is_relative:
         ends = ["worst", "best"] if scores.metrics[cells[0]].better else ["lowest", "highest"]
         bar.set_ticks([0, 1], labels=ends)
-    notes = ["Means; blank where a method has no value."]
-    notes += ["Bold is the best, or within noise of it."] * bool((scores.marks != "").any())
+    notes = ["Means." if scores.attempts.max() > 1 else "One data set a cell."]
+    notes += ["Blank where a method has no value."] * bool(np.isnan(means).any())
+    bold = "Bold is the best" + ", or within noise of it" * ("tied" in scores.marks)
+    notes += [f"{bold}."] * ("best" in scores.marks)
     notes += ["Shades rank the methods within each column."] * is_relative
     return notes + _fewer_runs(scores) + notes_on([scores])
 
@@ -114,7 +109,7 @@ def _write_numbers(axes: Axes, scores: Scores, cells: list[int], colours: Any, r
 def _short(mean: float, scale: str) -> str:
     if abs(mean) >= 1e5:
         return f"{mean:.0e}".replace("e+0", "e")
-    is_tiny = scale != "unit" and 0 < abs(mean) < 0.01
-    decimals = 0 if abs(mean) >= 10 else 1 if abs(mean) >= 1 and scale != "unit" else 2 + is_tiny
+    size = abs(float(f"{mean:.2g}"))  # as rounded, or 9.97 would read 10.0
+    decimals = 2 if scale == "unit" else (size < 10) + (size < 1) + (0 < size < 0.0095)
     text = f"{mean:z.{decimals}f}".replace("-", "−")
     return text.replace("0.", ".") if abs(mean) < 1 else text

@@ -10,12 +10,7 @@ from marcedes_experiments._report.analysis.pooled import POOLED, pooled
 from marcedes_experiments._report.analysis.ranks import RANKS, mean_ranks
 from marcedes_experiments._report.analysis.scores import Estimate, Scores, notes_on
 from marcedes_experiments._report.analysis.tuning import HELD_OUT, tune
-from marcedes_experiments._report.figures.canvas import (
-    LINE,
-    Canvas,
-    label,
-    margin_for,
-)
+from marcedes_experiments._report.figures.canvas import LINE, Canvas, label, margin_for
 from marcedes_experiments._report.figures.marks import (
     BOXES,
     HOLLOW,
@@ -47,7 +42,7 @@ def draw_rows(
                 box(axes, scores.values[c, :, m], row, 0.6, style, is_partial, False)
             else:
                 points(axes, style, scores.mean[c, m], row, is_partial, xerr=scores.error[c, m])
-        _score_axis(axes, scores, c, sharing)
+        _score_axis(axes, scores, c, sharing, canvas.panel_width)
     survivors = PALER if boxes else HOLLOW
     return [BOXES if boxes else bars_note(selection), *notes_on(all_scores, survivors)]
 
@@ -68,7 +63,7 @@ def draw_tuned(canvas: Canvas, scores: Scores) -> list[str]:
             points(axes, style._replace(marker=marker), mean, row, is_partial, xerr=error)
     sharing: dict[str, Axes] = {}
     for axes, cell in zip(grid, cells, strict=True):
-        _score_axis(axes, scores, cell, sharing)
+        _score_axis(axes, scores, cell, sharing, canvas.panel_width)
     for name, marker in (("Default", "o"), ("Tuned", "D")):
         canvas.key(name, Line2D([], [], color="#555555", marker=marker, linestyle="none", ms=4))
     return [bars_note(selection), HELD_OUT, *notes_on([scores], HOLLOW)]
@@ -112,10 +107,12 @@ def row_panels(
     return grid
 
 
-def _score_axis(axes: Axes, scores: Scores, cell: int, sharing: dict[str, Axes]) -> None:
+def _score_axis(
+    axes: Axes, scores: Scores, cell: int, sharing: dict[str, Axes], width: float
+) -> None:
     metric = scores.metrics[cell]
     axes.set_xlabel(label(metric.title_with_arrow if scores.is_mixed else metric.title, 28))
-    axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
+    axes.xaxis.set_major_locator(MaxNLocator(min(int(width / 0.33), 9), steps=[1, 2, 5, 10]))
     if metric.scale == "log":
         use_log(axes, "x", scores.mean)
     if metric.scale != "open" and sharing.setdefault(metric.title, axes) is not axes:
