@@ -11,7 +11,6 @@ from scipy.special import chdtrc
 from scipy.stats import rankdata
 
 from marcedes._dag import reachable
-from marcedes._data import Data
 from marcedes._fit import Fit
 from marcedes._regression import standardise
 
@@ -89,17 +88,24 @@ def dependence_sizes(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return np.asarray(squares - _DEGREE**2 / first.shape[2])
 
 
-def edge_strengths(data: Data, fit: Fit) -> np.ndarray:
-    """The fit's own, or else the size of each edge's correlation given the other causes."""
-    if fit.strengths is not None:
-        return fit.strengths
-    dag, standard, sizes = fit.dag, standardise(data.values)[0], np.zeros(fit.dag.shape)
-    for child in np.flatnonzero(dag.any(axis=0)):
-        family = standard[:, [child, *np.flatnonzero(dag[:, child])]]
-        precision = np.linalg.pinv(family.T @ family, hermitian=True)
-        scale = np.sqrt(precision[0, 0] * precision.diagonal()[1:]).clip(1e-300)
-        sizes[dag[:, child], child] = np.abs(precision[0, 1:]) / scale
+def partial_correlations(correlation: np.ndarray, among: list[int]) -> np.ndarray:
+    """Of the first variable with each, given the others."""
+    precision = np.linalg.inv(correlation[np.ix_(among, among)] + 1e-9 * np.eye(len(among)))
+    return np.asarray(-precision[0] / np.sqrt(precision[0, 0] * precision.diagonal()))
+
+
+def partial_strengths(values: np.ndarray, dag: np.ndarray) -> np.ndarray:
+    """The size of each edge's correlation, given the effect's other causes."""
+    standard, sizes = standardise(values)[0], np.zeros(dag.shape)
+    correlation = standard.T @ standard / len(standard)
+    for child, own in enumerate(dag.T):
+        family = [child, *np.flatnonzero(own)]
+        sizes[own, child] = np.abs(partial_correlations(correlation, family)[1:])
     return sizes
+
+
+def edge_strengths(values: np.ndarray, fit: Fit) -> np.ndarray:
+    return partial_strengths(values, fit.dag) if fit.strengths is None else fit.strengths
 
 
 def _damped(statistic: np.ndarray, n: np.ndarray) -> np.ndarray:

@@ -23,7 +23,7 @@ _MOST_ROWS = 1000
 
 def has_many_weak_edges(data: Data, fit: Fit) -> bool:
     """Without them there is no factor, or what looked like one was a curve."""
-    weak = edge_strengths(data, fit)[fit.dag] < _WEAK
+    weak = edge_strengths(data.values, fit)[fit.dag] < _WEAK
     return bool(weak.sum() >= _MANY_WEAK_EDGES * len(fit.dag))
 
 

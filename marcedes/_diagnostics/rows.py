@@ -93,7 +93,7 @@ def survives_dependence(case: Case) -> np.ndarray:
     n = min(len(case.centred), _MOST_ROWS)
     causes, noises = (_autocorrelations(x[:n]) for x in (case.centred, case.residuals))
     worth = len(case.centred) / (1 + 2 * causes.T @ noises).clip(1)
-    return np.asarray(worth * edge_strengths(case.data, case.fit) ** 2 > _CLEAR_EDGE)
+    return np.asarray(worth * edge_strengths(case.data.values, case.fit) ** 2 > _CLEAR_EDGE)
 
 
 def _autocorrelations(values: np.ndarray) -> np.ndarray:

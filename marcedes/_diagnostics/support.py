@@ -12,6 +12,7 @@ from scipy.stats import rankdata
 
 from marcedes._dag import reachable
 from marcedes._data import Data
+from marcedes._diagnostics.dependence import edge_strengths, partial_correlations
 from marcedes._diagnostics.experiments import deciding_conditions
 from marcedes._errors import InputError
 from marcedes._fit import Fit
@@ -42,7 +43,7 @@ def arrows_that_hold(
     pooled = data if data.design.condition is None else standardised_within(data)
     normal = standardise(ndtri(rankdata(pooled.values, axis=0) / (len(data.values) + 1)))[0]
     correlation = normal.T @ normal / len(normal)
-    is_strong = _strengths(fit, correlation) >= _STRONG
+    is_strong = edge_strengths(normal, fit) >= _STRONG
     likely = dag & (is_strong | ~_has_a_detour(dag))
     if fit.probabilities is not None:
         likely &= fit.probabilities >= _LIKELY
@@ -67,22 +68,6 @@ def arrows_that_hold(
     return np.asarray(likely & (holds | is_settled))
 
 
-def _strengths(fit: Fit, correlation: np.ndarray) -> np.ndarray:
-    if fit.strengths is not None:
-        return fit.strengths
-    strengths = np.zeros(fit.dag.shape)
-    for j, own in enumerate(fit.dag.T):
-        parents = np.flatnonzero(own)
-        strengths[parents, j] = np.abs(_partial(correlation, [j, *parents])[1:])
-    return strengths
-
-
-def _partial(correlation: np.ndarray, among: list[int]) -> np.ndarray:
-    """Of the first variable with each, given the others."""
-    precision = np.linalg.inv(correlation[np.ix_(among, among)] + 1e-9 * np.eye(len(among)))
-    return np.asarray(-precision[0] / np.sqrt(precision[0, 0] * precision.diagonal()))
-
-
 def _has_a_detour(dag: np.ndarray) -> np.ndarray:
     """Pairs joined through another variable, which leaks if it is measured with error."""
     steps = dag.astype(np.float32)
@@ -97,7 +82,9 @@ def _fixed_by_colliders(
     for i, j in np.argwhere(arrows).tolist():
         own = np.flatnonzero(dag[:, i]).tolist()
         for k in np.flatnonzero(dag[:, j] & is_apart[i]).tolist():
-            before, after = (_partial(correlation, [i, k, *own, *x])[1] for x in ([], [j]))
+            before, after = (
+                partial_correlations(correlation, [i, k, *own, *x])[1] for x in ([], [j])
+            )
             found[i, j] |= (after**2 - before**2) / 2 > max(_BY_COLLIDER, _IN_ALL / n)
     return found
 

@@ -56,6 +56,12 @@ def test_shuffled_rows(steps, form):
         {"year": 1900 + STEPS},
         {"jaar": 1900 + EVEN},
         {"t": STEPS},
+        {"OrderDate": 44_000 + STEPS},
+        {"unix_time": 1_600_000_000 + 3600 * STEPS},
+        {"Time [min]": STEPS / 10},
+        {"study_day": [f"Day {k}" for k in STEPS]},
+        {"days_ago": 200 - STEPS},
+        {"file": dates("D", "%Y_%m_%d")},
         {"year": (1990 + STEPS / 12).round(3)},
         {"wave": STEPS, "birth_year": 1950},
         {"period": [f"{1990 + k // 4}Q{k % 4 + 1}" for k in STEPS]},
@@ -83,6 +89,7 @@ def test_each_group_is_a_series(steps):
 
 def test_columns_that_only_sound_like_clocks(steps):
     columns = {"time": RNG.exponential(size=N), "hour": (EVEN + 5) % 24, "day": EVEN % 7}
+    columns |= {"sun_hours": 12 + 4 * np.cos(EVEN / 30), "shift_time": ["9-17", "17-1"] * 45}
     assert steps(columns) == list(EVEN)
     assert steps({"clock": dates("min", "%H:%M", EVEN, "2024-01-01 23:30")}) == list(EVEN)
 
@@ -111,6 +118,9 @@ def test_a_dropped_row_leaves_a_hole(read):
         ({"date": dates("D", "%d%m%y")}, "no one known format"),
         ({"le": [f"{k % 28 + 1} févr. {2000 + k}" for k in EVEN]}, "no one known format"),
         ({"hour": (-EVEN) % 24}, "mostly falls"),
+        ({"trial": STEPS[::-1]}, "only falls"),
+        ({"day_length": 12 + 4 * np.cos(EVEN / 30)}, "only falls"),
+        ({"season": [f"{1900 + k}-{1901 + k}" for k in EVEN]}, "no one known format"),
     ],
 )
 def test_doubt_is_refused_by_name(steps, columns, words):

@@ -17,6 +17,7 @@ import pandas as pd
 from matplotlib.colors import to_hex, to_rgb
 from pygraphviz import AGraph
 
+from marcedes._diagnostics.dependence import partial_strengths
 from marcedes_experiments._discover.record import Record, full_edges, nodes
 from marcedes_experiments._text import printable
 
@@ -70,17 +71,12 @@ def draw_edges(names: Iterable[str], edges: pd.DataFrame) -> Picture:
 
 def _strengths(result: Record, edges: pd.DataFrame) -> np.ndarray:
     """The size of each edge's partial correlation, given the effect's other causes."""
-    strengths, place = np.full(len(edges), np.nan), result.weights.columns.get_indexer
-    correlations = pd.DataFrame(result._checks.rows).corr().fillna(0).to_numpy()
-    causes, effects = place(edges["cause"]), place(edges["effect"])
+    place, dag = result.weights.columns.get_indexer, np.zeros(result.weights.shape, bool)
+    pairs = place(edges["cause"]), place(edges["effect"])
     is_arrow = (edges["kind"] != "bidirected").to_numpy()
-    for effect in np.unique(effects[is_arrow]):
-        own = is_arrow & (effects == effect)
-        family = [effect, *causes[own]]
-        inverse = np.linalg.pinv(correlations[np.ix_(family, family)], hermitian=True)
-        scales = np.sqrt(np.abs(inverse[0, 0] * np.diag(inverse)[1:]))
-        strengths[own] = np.abs(inverse[0, 1:]) / np.maximum(scales, 1e-12)
-    return strengths.clip(0, 1)
+    dag[pairs[0][is_arrow], pairs[1][is_arrow]] = True
+    rows = np.nan_to_num(result._checks.rows)  # centred, so a gap is at the mean
+    return np.where(is_arrow, partial_strengths(rows, dag)[pairs], np.nan)
 
 
 def _graph(edges: pd.DataFrame, notes: list[str]) -> AGraph:

@@ -30,6 +30,7 @@ _MONTH = (
 LOOKS_LIKE_A_DATE = "|".join(
     (
         r"^(\pL+\W+)?\d{1,4}[-/.年] ?\d{1,2}[-/.月] ?\d{1,4}|^\d{1,2}:\d\d",
+        r"^(19|20)\d\d(_[01]\d_[0-3]\d$|[01]\d[0-3]\dT\d)|^-?\d+ days \+?\d\d:",
         r"^\d\d?\W+(de )?\pL{3,}\W+(de )?(19|20)\d\d",
         rf"^(\pL+\W+)?(\d+(st|nd|rd|th)?\W*{_MONTH}[a-z]*\W*\d\d|{_MONTH}\W*\d)|^\d+\W{_MONTH}$",
         rf"^(19|20)\d\d(\W?[QqMmWw]\d|[-/]\d\d?$|\W+{_MONTH}$)|^([Qq]\d\W*|\d\d?[-/])(19|20)\d\d$",

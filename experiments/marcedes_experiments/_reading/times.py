@@ -19,10 +19,13 @@ from marcedes_experiments._reading.labels import holds_dates
 from marcedes_experiments._reading.table import Table
 
 _YEAR_NAME = re.compile(r"(?i)(.*[\W_])?(year|yr|yyyy|jahr|a[nñ]o|anno|ann[eé]e)")
-_COUNTER_NAME = re.compile(
-    r"(?i)(t|time|(time)?[\W_]?(step|point)|period|wave|visit|round|tick"
-    r"|(quarter|month|week|day|hour|minute|second)s?)([\W_]\(?\w{1,6}\)?)?"
+_TIME_WORD = (
+    r"t|ts|dt|time|(time)?[\W_]?(step|point)|period|wave|visit|round|tick|epoch|season|doy|ym|zeit"
+    r"|\w?date|datum|fecha|(year|quarter|month|week|day|hour|minute|second)s?"
 )
+_COUNTER_NAME = re.compile(rf"(?i)({_TIME_WORD})([\W_]+\w{{1,6}}\W?)?")
+_HINTS_AT_TIME = re.compile(rf"(?i)(^|[\W_])({_TIME_WORD})($|[\W_])")
+_COUNTS_BACK = re.compile(r"(?i)[\W_](ago|back|before|bp|left|prior|remaining|until|to)($|[\W_])")
 # Columns that refine a year or a date, with their length in seconds and their first value.
 _PARTS = {"quarter": (91 * DAY, 1), "month": (0, 1), "week": (7 * DAY, 1), "day": (DAY, 1)}
 _PARTS |= {"hour": (3600, 0), "minute": (60, 0)}
@@ -84,12 +87,13 @@ def _clocks(column: Column, table: Table, groups: np.ndarray) -> list[_Clock]:
     name, numbers = column.name, column.numbers[table.kept]
     is_year = _YEAR_NAME.fullmatch(name) or (np.abs(np.diff(numbers)) == 1).mean() > 0.8
     is_year = is_year and ((numbers % 1 == 0) & (numbers > 1500) & (numbers < 2200)).all()
-    if not (is_year or holds_dates(column) or (column.is_text and has_date_name(name))):
-        is_named = (
-            _COUNTER_NAME.fullmatch(name) or _YEAR_NAME.fullmatch(name) or has_date_name(name)
-        )
-        is_count = is_named and np.isfinite(numbers).all()
-        return _count_of_time(name, numbers, groups) if is_count else []
+    is_dated = is_year or holds_dates(column) or (column.is_text and has_date_name(name))
+    if not is_dated and column.is_text and column.matches(r"^\D*\d+$")[table.kept].all():
+        numbers = column.texts().iloc[table.kept].str.extract(r"(\d+)")[0].to_numpy(float)  # Day 3
+    elif column.is_text and _HINTS_AT_TIME.search(name) and column.mostly_matches(r"\d\D+\d"):
+        is_dated = is_dated or 2 * len(column.as_written.categories) > len(numbers)
+    if not is_dated:
+        return _as_count(column, numbers, groups) if np.isfinite(numbers).all() else []
     cells = column.texts().iloc[table.kept]
     if (blank := column.readings.missing[table.kept]).any():
         place = table.places.of(int(blank.argmax()))
@@ -120,6 +124,29 @@ def _clocks(column: Column, table: Table, groups: np.ndarray) -> list[_Clock]:
             f"part is the day and which the month or year. {cure}"
         )
     return [_Clock(name, values, is_calendar=True)]
+
+
+def _as_count(column: Column, values: np.ndarray, groups: np.ndarray) -> list[_Clock]:
+    """Only even steps tell a count of time from a measurement, such as day_length, that falls."""
+    name, moves = column.name, _moves(values, groups)
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name)
+    is_named = _COUNTER_NAME.fullmatch(name) or _YEAR_NAME.fullmatch(name) or has_date_name(name)
+    is_hinted, falls = _HINTS_AT_TIME.search(words), len(moves) > 2 and (moves < 0).all()
+    if not (is_named or is_hinted or falls):
+        return []
+    intervals = _intervals(values, groups)
+    is_even = (
+        len(moves) > 2 and intervals.all() and (intervals < 1.05 * intervals.min()).mean() > 0.4
+    )
+    if (is_named and (is_even or not falls)) or (is_hinted and is_even):
+        sign = -1 if _COUNTS_BACK.search(words) and is_even and values.min() >= 0 else 1
+        return _count_of_time(name, sign * values, groups)
+    if falls and (is_named or is_even) and not column.is_index:
+        raise InputError(
+            f"Column {name!r} only falls, so the newest row may come first. Add a column of full "
+            "dates, or put the earliest row first and exclude the column."
+        )
+    return []
 
 
 def _count_of_time(
