@@ -16,9 +16,12 @@ from marcedes._diagnostics import (
     selection,
 )
 from marcedes._diagnostics.case import Case
+from marcedes._diagnostics.dependence import partial_strengths
 from marcedes._diagnostics.directions import check_gaussian, normality_p_values, unsettled_edges
 from marcedes._diagnostics.experiments import deciding_conditions
 from marcedes._diagnostics.findings import Symptom
+
+_MOST_SHOWN = 5000
 
 
 class Check(NamedTuple):
@@ -54,9 +57,19 @@ class Assessment(NamedTuple):
     findings: list[Symptom]
     unsettled: np.ndarray  # edges that the data could reverse
     doubtful: np.ndarray  # pairs where the model's assumptions fail
-    rows: np.ndarray  # the centred rows that the residual checks used,
+    rows: np.ndarray  # centred rows to plot,
     residuals: np.ndarray  # and their residuals
     fit_p_value: float = 1.0  # small when the residuals contradict the model
+
+    def strengths(self, dag: np.ndarray) -> np.ndarray:
+        """Partial correlations, on the rows that were observed and follow the shared mechanism."""
+        sizes = np.zeros(dag.shape)
+        for child in np.flatnonzero(dag.any(axis=0)):
+            family = np.r_[child, np.flatnonzero(dag[:, child])]
+            seen = ~np.isnan(self.residuals[:, child])
+            own = np.nan_to_num(self.rows[:, family][seen | (seen.sum() < 2 * len(family))])
+            sizes[family, child] = partial_strengths(own, dag[np.ix_(family, family)])[:, 0]
+        return sizes
 
 
 def run_checks(case: Case, needs_fit: bool) -> list[Symptom]:
@@ -77,7 +90,8 @@ def assess(case: Case) -> Assessment:
     if (decided := deciding_conditions(case.data, fit) != "").any():
         unsettled &= unsettled_edges(fit.dag, normality, known | decided, fit.probabilities)
     symptoms += check_gaussian(normality, unsettled, case.names)
-    shown = case.centred[case.rows], case.residuals[case.rows]
+    some = np.random.default_rng(0).permutation(len(case.centred))[:_MOST_SHOWN]
+    shown = case.centred[some], case.residuals[some]
     return Assessment(symptoms, unsettled, doubtful, *shown, residuals.fit_p_value(case))
 
 

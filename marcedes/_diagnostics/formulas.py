@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +16,19 @@ from marcedes._errors import InputError
 from marcedes._knowledge import Knowledge, resolve_knowledge
 from marcedes._regression import standardise
 
-_MOST_ROWS, _FEWEST_ROWS, _MOST_STEPS = 2000, 20, 6
+_MOST_ROWS, _FEWEST_ROWS, _MOST_STEPS, _MOST_COLUMNS = 2000, 20, 6, 50
 _UNEXPLAINED = 0.01  # the most of a logarithm's variance that rounding may account for
 _EXCEPTIONS = 0.03  # the share of rows that may break a formula
 _DERIVED = re.compile(
     r"(?i)(^|[\W_])(bmi|ratio|rate|per|pct|percent|share|index|density|total|revenue)($|[\W_])"
 )
+
+
+_SHARES = {
+    "{a} / ({a} + {b})": lambda a, b: a / (a + b),
+    "({a} - {b}) / {b}": lambda a, b: (a - b) / b,
+    "({a} - {b}) / {a}": lambda a, b: (a - b) / a,
+}
 
 
 class Formula(NamedTuple):
@@ -64,9 +72,9 @@ def with_formulas(knowledge: Knowledge | None, table: Data, names: list[str]) ->
 
 
 def find_formulas(table: Data, allowed: np.ndarray) -> list[Formula]:
-    """Products, ratios and powers, and flags for a column's limit. Sums are refused earlier."""
+    """Products, ratios, powers, shares, and flags for a limit. Sums are refused earlier."""
     table = table.take_rows(slice(None, None, 1 + len(table.values) // _MOST_ROWS))
-    return [*_products(table, allowed), *_flags(table)]
+    return [*_products(table, allowed), *_shares(table), *_flags(table)]
 
 
 def _flags(table: Data) -> Iterator[Formula]:
@@ -83,6 +91,33 @@ def _flags(table: Data) -> Iterator[Formula]:
                 if min(agrees, 1 - agrees) <= slack:
                     text = f"it tells whether {name} is {limit:.12g}"
                     yield Formula(j, ([*map(str, table.names)].index(name),), text, True)
+
+
+def _shares(table: Data) -> Iterator[Formula]:
+    """Shares of a sum, and relative changes, that miss by no more than their own rounding."""
+    usable = np.flatnonzero(~table.has_levels)[:_MOST_COLUMNS]
+    values = table.values[:, usable][~table.gaps[:, usable].any(axis=1)]
+    if len(values) < _FEWEST_ROWS or not values.any(axis=0).all():
+        return
+    halves = np.array([np.median(_rounding(np.abs(each[each != 0]))) for each in values.T])
+    is_rounded = halves > 1e-4 * values.std(axis=0)
+    for k in (k for k, column in enumerate(values.T) if not few_values(column)):
+        column, half = values[:, k], halves[k] + 1e-6 * values[:, k].std()
+        probe = values[np.argsort(column)[len(column) * np.array([1, 5, 9]) // 10]].T
+        for (text, share), scale in product(_SHARES.items(), (1, 100)):
+            with np.errstate(all="ignore"):
+                is_near = np.abs(scale * share(probe[:, None], probe) - probe[k]) < 1.1 * half
+                for a, b in np.argwhere(is_near.all(axis=2) & (np.ptp(probe[k]) > 10 * half)):
+                    errors = np.abs(scale * share(values[:, a], values[:, b]) - column) / half
+                    # A rate that is far more exact than its digits is an input, as a discount is.
+                    # Where nothing was rounded, the computed column is usually the later one.
+                    is_input = np.median(errors) < 0.3 and (
+                        is_rounded[k] or k < a and not is_rounded[a]
+                    )
+                    if (errors < 1.1).mean() > 1 - _EXCEPTIONS and not (is_input or k in (a, b)):
+                        own, *names = (table.names[j] for j in usable[[k, a, b]])
+                        written = "100 × " * (scale > 1) + text.format(a=names[0], b=names[1])
+                        yield Formula(usable[k], (usable[a], usable[b]), f"{own} = {written}")
 
 
 def _products(table: Data, allowed: np.ndarray) -> Iterator[Formula]:

@@ -62,8 +62,8 @@ def check_faint_departures(case: Case) -> Iterator[Symptom]:
         yield Symptom(
             "faint_departure",
             names_at(bent, names),
-            f"The table is linear but for a slight curve or uneven spread in {listed}, so these "
-            "arrows may be false.",
+            "The continuous columns' relations are linear but for a slight curve or uneven spread "
+            f"in {listed}, so these arrows may be false.",
             reach=pairs_at(bent),
         )
 

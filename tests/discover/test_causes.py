@@ -58,6 +58,8 @@ def test_the_far_rows_of_a_rare_level_are_kept():
         (lambda t: 100 * t.units / t.mass, {"100", "×", "units", "/", "mass"}),
         (lambda t: t.price * t.units * t.height, {"price", "units", "height", "×"}),
         (lambda t: t.units**2, {"units^2"}),
+        (lambda t: (t.mass / (t.mass + t.units)).round(3), {"mass", "/", "(mass", "+", "units)"}),
+        (lambda t: 100 * t.units / t.mass - 100, {"100", "×", "(units", "-", "mass)", "/", "mass"}),
     ],
 )
 def test_a_formula_is_found_by_its_digits_wherever_it_stands(compute, text, reverse):
@@ -68,6 +70,14 @@ def test_a_formula_is_found_by_its_digits_wherever_it_stands(compute, text, reve
     table = table.assign(made=compute(table)).iloc[:, :: -1 if reverse else 1]
     [formula] = find_formulas(Data.from_table(table), ~np.eye(5, dtype=bool))
     assert set(formula.text.split()) == {"made", "=", *text}
+
+
+@pytest.mark.parametrize("digits", [0, 15])
+def test_a_rate_that_was_applied_is_not_taken_for_a_result(digits):
+    a, b = noises(2, 300)
+    table = pd.DataFrame({"before": 200 + 30 * a, "rise": 30 + 8 * b}).round(digits)
+    table["after"] = (table.before * (1 + table.rise / 100)).round(digits + 2)
+    assert not find_formulas(Data.from_table(table), ~np.eye(3, dtype=bool))
 
 
 def test_a_formula_causes_none_of_its_inputs_unless_the_user_says_so():

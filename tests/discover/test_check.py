@@ -49,6 +49,12 @@ def test_a_few_far_rows_call_for_no_edge():
     assert check(table, TRUE).findings.empty
 
 
+def test_a_fault_of_the_table_is_named_beside_the_findings():
+    table = draw()
+    assert not check(table, TRUE).warnings
+    assert "'b' has a floor of -1" in repr(check(table.assign(b=table.b.clip(-1)), TRUE))
+
+
 def test_a_declared_hidden_cause_is_no_missing_edge():
     edges = pd.DataFrame([*TRUE, ("b", "d")], columns=["cause", "effect"])
     edges["kind"] = ["->"] * 4 + ["<->"]

@@ -8,6 +8,9 @@ import pytest
 
 from marcedes import InputError
 from marcedes_experiments import discover
+from marcedes_experiments._reading.options import ReadOptions
+from marcedes_experiments._reading.table import read_table
+from marcedes_experiments._reading.targets import read_targets
 from tests.helpers import assert_refused, chain_table, pairs
 
 CHAIN = {("a", "b"), ("b", "c"), ("c", "d")}
@@ -52,6 +55,25 @@ def test_labels_may_stand_beside_the_table():
     assert len(discover(table.to_numpy(), conditions=arm).changes) == 2
     with pytest.raises(InputError, match="599 labels"):
         discover(table, conditions=arm[1:])
+    with pytest.raises(InputError, match="index in another order"):
+        discover(table[::-1], conditions=pd.Series(arm))
+    with pytest.raises(InputError, match="give each row a label"):
+        discover(table, conditions=[None, *arm[1:]])
+
+
+@pytest.mark.parametrize(("labels", "written"), [(["01", "02"], "02"), ([False, True], "TRUE")])
+def test_a_condition_is_found_however_its_code_is_written(labels, written):
+    table = experiment().assign(arm=lambda t: np.take(labels, t["arm"] == "set_b"))
+    read = read_table(table, ReadOptions(), condition="arm")
+    assert read_targets({written: "b"}, read) == {int(labels[1]): ["b"]}
+
+
+def test_strength_is_the_shared_mechanisms():
+    x, noise = np.random.default_rng(0).uniform(-1, 1, (2, 300))
+    sign = np.repeat([1, -1], 150)
+    table = pd.DataFrame({"x": x, "y": sign * x + noise})
+    edges = discover(table, conditions=sign, method="flexible_search").edges
+    assert list(edges["strength"]) == pytest.approx([0.5**0.5], abs=0.06)
 
 
 def test_bad_conditions_are_refused_by_the_command(cli, tmp_path):

@@ -101,6 +101,8 @@ def test_residual_plots_say_when_they_show_only_some_rows():
     few, many = (discover(chain_table(n), method="order_search") for n in (300, 2000))
     assert not draw_residuals(few).get_suptitle()
     assert "1,500 of the 2,000 rows" in draw_residuals(many).get_suptitle()
+    walks = discover(chain_table(300).cumsum(), method="order_search")
+    assert not draw_residuals(walks).get_suptitle()  # though the tests use few of such rows
 
 
 def test_a_curve_marks_where_the_rows_are():

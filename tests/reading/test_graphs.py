@@ -37,6 +37,7 @@ def file(tmp_path):
         "a,blood sugar,c\nFALSE,TRUE,FALSE\nFALSE,FALSE,TRUE\nFALSE,FALSE,FALSE",
         "# mine\na -> blood sugar\nc <- blood sugar\n",
         "a->blood sugar → c",
+        "a -> blood sugar, blood sugar -> c",
         'dag {\nbb="0,1"\na [exposure,pos="0.1,0.2"]\n"blood sugar" <- {a}\n"blood sugar" -> c }',
         'digraph G { rankdir=LR; a -> "blood sugar" [label="x -> y"]; "blood sugar" -> c; }',
     ],
@@ -44,6 +45,11 @@ def file(tmp_path):
 def test_each_form_gives_the_same_graph(file, text):
     assert read_graph(file(text), NAMES, [], []) == CHAIN
     assert np.array_equal(read_output(file(text), NAMES).directed, CHAIN.directed)
+
+
+@pytest.mark.parametrize("text", ["c <- a, blood sugar", "dag {\n a, blood sugar -> c\n}"])
+def test_names_with_commas_share_an_arrow(file, text):
+    assert read_graph(file(text), NAMES, [], []).directed[:, 2].tolist() == [True, True, False]
 
 
 @pytest.mark.parametrize(

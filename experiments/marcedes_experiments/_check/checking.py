@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
 from marcedes import Graph
+from marcedes._diagnostics.findings import Finding
 from marcedes._errors import InputError, quoted
 from marcedes._toolkit import (
     Data,
@@ -21,6 +22,8 @@ from marcedes._toolkit import (
 )
 from marcedes_experiments._check.edits import Judge
 from marcedes_experiments._check.result import GraphCheck
+from marcedes_experiments._discover.analysis import Problem, examine
+from marcedes_experiments._discover.sample import build_sample
 from marcedes_experiments._reading.options import read_options
 from marcedes_experiments._reading.table import read_table
 from marcedes_experiments._reading.truth import read_graph
@@ -71,14 +74,18 @@ def check(table: Any, graph: Any, *, seed: int = 0, **reading: Any) -> GraphChec
         )
     arrows, (stand_ins, is_confounded) = given.directed, _hidden_causes(given)
     with single_threaded_blas():
-        data = Data.from_table(read.frame)
+        sample = build_sample(read, 0, seed)
+        data, symptoms = (
+            Data.from_table(sample.table),
+            examine(Problem(sample, None, seed)).symptoms,
+        )
         model = additive_model(data)
         judge, dag = Judge(model.local_score, model.penalty), arrows | stand_ins
         for child, causes in enumerate(dag.T):
             if not np.isfinite(judge.family(child, causes)):
                 raise InputError(
                     f"{names[child]!r} has {causes.sum()} causes, too many to fit on "
-                    f"{len(read.frame)} rows. Give it fewer, or add rows."
+                    f"{len(data.values)} rows. Give it fewer, or add rows."
                 )
         mended = judge.mended(dag, stand_ins)
         if (mended != dag).any() and (usual := _without_far_rows(data)) is not None:
@@ -117,8 +124,9 @@ def check(table: Any, graph: Any, *, seed: int = 0, **reading: Any) -> GraphChec
         weights=pd.DataFrame(weights, pd.Index(names, name="cause"), names),
         rank=rank,
         copies=_COPIES,
-        rows=len(read.frame),
+        rows=len(data.values),
         notices=notices,
+        warnings=[Finding(each.kind, each.variables, each.fault) for each in symptoms],
     )
 
 

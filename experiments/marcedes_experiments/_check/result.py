@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from marcedes._diagnostics.findings import Finding
 from marcedes_experiments._discover.wording import cells
 from marcedes_experiments._text import align
 
@@ -36,6 +37,8 @@ class GraphCheck:
         The number of rows that were fitted.
     notices : list of str
         What was done to the table and the graph.
+    warnings : list
+        Faults of the table that can make a finding false, as in `Discovery`.
     """
 
     findings: pd.DataFrame
@@ -45,6 +48,7 @@ class GraphCheck:
     copies: int
     rows: int
     notices: list[str]
+    warnings: list[Finding]
 
     def __repr__(self) -> str:
         count, found = len(self.edges), len(self.findings)
@@ -57,9 +61,12 @@ class GraphCheck:
         ]
         if count:
             parts.append(align(cells(self.edges), 2))
-            parts.append("gain: the log-likelihood that the graph would lose without the arrow")
+            parts.append(
+                "weight: the change for one unit of the cause; for a curve, the average slope\n"
+                "gain: the log-likelihood that the graph would lose without the arrow"
+            )
         if found:
             parts.append(align(cells(self.findings), 3))
             kinds = self.findings["kind"].unique()
             parts.append("\n".join(f"{kind}: {_MEANINGS[kind]}" for kind in kinds))
-        return "\n\n".join(parts)
+        return "\n\n".join([*parts, *(f"warning: {each.message}" for each in self.warnings)])

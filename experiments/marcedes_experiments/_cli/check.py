@@ -27,5 +27,7 @@ def run(arguments: Namespace) -> int:
         result = check(arguments.table, arguments.graph, seed=arguments.seed, **reading)
     for notice in result.notices:
         say(f"note: {notice}")
+    for warning in result.warnings if arguments.format == "csv" else ():  # the text has them
+        say(f"warning: {warning.message}")
     sys.stdout.write(to_csv(result.findings) if arguments.format == "csv" else f"{result}\n")
     return 0

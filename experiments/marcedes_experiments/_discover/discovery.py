@@ -251,6 +251,13 @@ def _with_column_of(conditions: Any, table: Any) -> tuple[Any, str | None]:
             f"conditions has {len(labels)} labels, and the table has {len(frame)} rows. "
             "Give one a row."
         )
+    if isinstance(conditions, pd.Series) and isinstance(table, pd.DataFrame):
+        own = conditions.index
+        if set(own) == set(table.index) and not own.equals(table.index):
+            raise InputError(
+                "conditions has the table's index in another order. Pass "
+                "conditions.loc[table.index] to match by index, or conditions.values by position."
+            )
     name = str(getattr(conditions, "name", None) or "condition")
     while name in frame and frame[name].tolist() != labels:
         name += "_"

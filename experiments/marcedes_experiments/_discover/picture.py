@@ -17,7 +17,6 @@ import pandas as pd
 from matplotlib.colors import to_hex, to_rgb
 from pygraphviz import AGraph
 
-from marcedes._diagnostics.dependence import partial_strengths
 from marcedes_experiments._discover.record import Record, full_edges, nodes
 from marcedes_experiments._text import printable
 
@@ -75,8 +74,7 @@ def _strengths(result: Record, edges: pd.DataFrame) -> np.ndarray:
     pairs = place(edges["cause"]), place(edges["effect"])
     is_arrow = (edges["kind"] != "bidirected").to_numpy()
     dag[pairs[0][is_arrow], pairs[1][is_arrow]] = True
-    rows = np.nan_to_num(result._checks.rows)  # centred, so a gap is at the mean
-    return np.where(is_arrow, partial_strengths(rows, dag)[pairs], np.nan)
+    return np.where(is_arrow, result._checks.strengths(dag)[pairs], np.nan)
 
 
 def _graph(edges: pd.DataFrame, notes: list[str]) -> AGraph:

@@ -62,7 +62,11 @@ def edge_table(
     if fit.hidden_probabilities is not None or (kinds != "directed").any():
         columns["kind"] = kinds
     if fit.forms is not None and fit.strengths is not None:
-        columns |= {"form": fit.forms[pairs], "strength": either(fit.strengths)}
+        strengths = fit.strengths
+        if analysis.data.design.condition is not None:  # pooled, opposite slopes would cancel
+            is_plain = (fit.is_straight | ~fit.dag).all(axis=0)
+            strengths = np.where(is_plain, checks.strengths(fit.dag), strengths)
+        columns |= {"form": fit.forms[pairs], "strength": either(strengths)}
     if fit.partners:
         partners = (fit.partners.get(pair, ()) for pair in zip(*pairs, strict=True))
         columns["joint_with"] = np.array([", ".join(names[k] for k in each) for each in partners])

@@ -62,7 +62,8 @@ def read_edges(
     for line, *ends in (edge[:3] for edge in edges):
         for name in (name for name in ends if name not in known):
             raise InputError(
-                f"Line {line} names {name!r}, which is not a column. {suggestion(name, names)}"
+                f"Line {line} names {name!r}, which is not a column. {suggestion(name, names)} "
+                "Write a hidden cause of a and b as a <-> b."
             )
     return edges
 

@@ -18,7 +18,10 @@ def parse_arrows(text: str, names: Sequence[str]) -> Iterator[tuple[int, str, st
     """Each edge's line, its two ends, and the mark between them. Known names need no quotes."""
     spaced = sorted((name for name in names if re.search(r"\W", name)), key=len, reverse=True)
     name = "|".join([r'"(?:\\.|[^"\\])*"', *(re.escape(n) + r"(?!\w)" for n in spaced), r"[\w.]+"])
-    group = rf"{{(?:[\s,;]|(?>{name}))*}}"
+    # Several names stand in braces, or with commas: a, b -> c, d. Not so in a -> b, c -> d.
+    more = rf", *(?>{name})"
+    group = rf"{{(?:[\s,;]|(?>{name}))*}}|(?m:^) *(?>{name})(?:{more})+"
+    group += rf"|(?<!\w)(?>{name})(?:{more}(?! *(?:{_MARK})))+"
     attributes = r'\[(?:"(?:\\.|[^"\\])*"|[^]"])*\]'
     token = rf"{_COMMENT}|(?<!\w)(?={_MARK})({_MARK})|({group}|{name})|({_MARK})|({attributes})"
     edges: list[tuple[int, str, str, str]] = []

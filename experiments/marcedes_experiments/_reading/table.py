@@ -103,7 +103,9 @@ def _tabulate(
         column: column.as_written.isna() for column in (roles.group, roles.condition) if column
     }
     cure = "or --exclude the columns"
-    if not keep_gaps and use.offers_imputation:
+    if any(gaps[column].any() for column in (roles.group, roles.condition) if column):
+        cure = "or give each row a label other than a blank or NA"
+    elif not keep_gaps and use.offers_imputation:
         cure = f"--impute to keep them, {cure}"
     keep = complete_rows(gaps, places, options.drop_missing, cure, notices)
     if (blank := keep & data.gaps.all(axis=1)).any():

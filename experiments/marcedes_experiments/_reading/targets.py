@@ -1,6 +1,7 @@
 """The variables that each condition of an experiment intervened on."""
 
 import os
+import re
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from pathlib import Path
 
@@ -23,16 +24,17 @@ def read_targets(source: object, table: Table) -> dict[Hashable, list[str]]:
     else:
         raise InputError(f"targets must be a dict or a path, not {type(source).__name__}.")
     column = next(column for column in table.source if column.name == table.condition)
-    labels = {_as_key(label): label for label in column.as_written.categories}
+    labels = {single_spaced(label): label for label in column.as_written.categories}
+    codes = {_as_key(label): label for label in column.as_written.categories}
     targets: dict[Hashable, list[str]] = {}
     skipped: dict[str, None] = {}
     for where, condition, names in entries:
-        if (key := _as_key(condition)) not in labels:
+        if (key := single_spaced(condition)) not in labels and _as_key(key) not in codes:
             raise InputError(
                 f"{where} names the condition {key!r}, which is not in column {column.name!r}. "
                 f"{suggestion(key, labels)}"
             )
-        listed = targets.setdefault(labels[key], [])
+        listed = targets.setdefault(labels.get(key, codes[_as_key(key)]), [])
         for name in names:
             if name.isdecimal() and name not in table.all_names and f"x{name}" in table.all_names:
                 name = f"x{name}"  # an array's column, by its position
@@ -80,5 +82,7 @@ def _from_mapping(source: Mapping[object, object]) -> Iterator[tuple[str, object
 
 
 def _as_key(label: object) -> str:
-    """A code reads the same from a file as from a frame: 2, 2.0 and '2'."""
-    return single_spaced({True: 1, False: 0}.get(label, label)).removesuffix(".0")  # type: ignore[call-overload]
+    """A code reads the same from a file as from a frame: 1, 1.0, '01' and True."""
+    text = single_spaced(label)
+    text = {"true": "1", "false": "0"}.get(text.lower(), text)
+    return re.sub(r"^(-?)0*(\d+)(\.0+)?$", r"\1\2", text)
