@@ -1,4 +1,4 @@
-"""Subroutines and a cache from `njit` and `overload` alone, for untested releases of numba."""
+"""Subroutines and a cache from `njit` and `numba.extending`, for untested releases of numba."""
 
 import hashlib
 from collections.abc import Callable
@@ -6,11 +6,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from numba.extending import overload
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, overload
 
-# An option of `njit` that leaves out the counting of references to arrays. With the counting, and
-# with every subroutine inlined, one search's kernels take minutes to compile.
-ENTRY_OPTIONS: dict[str, Any] = {"_nrt": False}
+from marcedes._numerics.reference import by_reference
+
+# Options of `njit`. Counting references to arrays would cost more than the kernels' own work.
+ENTRY_OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
 
 _SOURCES = sorted(Path(__file__).parents[1].rglob("*.py"))
 _DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:12]
@@ -20,11 +23,30 @@ def make_subroutine(
     name: Any, choose: Callable[[Any], Callable[..., Any]], fastmath: bool | set[str]
 ) -> None:
     """Where a kernel calls `name`, compile what `choose` gives for the first argument's class."""
-    options = {"fastmath": fastmath, "error_model": "numpy", **ENTRY_OPTIONS}
+    # A callee would inherit forced inlining, and a search would become one vast function.
+    options = {"fastmath": fastmath, "error_model": "numpy", "forceinline": False, **ENTRY_OPTIONS}
 
     @overload(name, jit_options=options, strict=False)
     def implementation(*kinds: Any) -> Callable[..., Any]:
+        if any(by_reference(kind) != kind for kind in kinds):
+            return lambda *arguments: name(*_references(arguments))
         return choose(getattr(kinds[0], "instance_class", None) if kinds else None)
+
+
+@intrinsic
+def _references(_: Any, given: Any) -> Any:
+    """The same arguments, with a pointer in place of each NamedTuple."""
+    taken = types.Tuple([by_reference(kind) for kind in given])
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: list) -> Any:
+        values = cgutils.unpack_tuple(builder, arguments[0])
+        passed = [
+            value if before == after else cgutils.alloca_once_value(builder, value)
+            for value, before, after in zip(values, given, taken, strict=True)
+        ]
+        return context.make_tuple(builder, taken, passed)
+
+    return taken(given), generate
 
 
 def attach_cache(dispatcher: Any, function: Any) -> None:

@@ -100,27 +100,17 @@ def test_bounds_can_be_checked_inside_subroutines(prelude, run_kernels, tmp_path
         run_kernels(prelude=prelude)
 
 
-SEARCHES = ["OrderSearch", "FlexibleSearch", "HiddenCauseSearch"]
-ON_REQUEST = pytest.mark.skipif(
-    "ALL_ON_PUBLIC_LAYER" not in os.environ, reason="it compiles for many minutes"
-)
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("names", "layer"),
-    [
-        (SEARCHES, "subroutines"),
-        (["Marcedes", "PC", "Golem"], "public_layer"),
-        pytest.param(SEARCHES, "public_layer", marks=ON_REQUEST),
-    ],
+    "names", ["FlexibleSearch", "OrderSearch HiddenCauseSearch Marcedes PC Golem"]
 )
-def test_every_kernel_stays_in_bounds_and_finds_the_same_graph(names, layer, tmp_path):
-    code, prelude = EVERY_KERNEL.format(names=names), NEWER_NUMBA * (layer == "public_layer")
+def test_on_a_newer_numba_every_kernel_stays_in_bounds_and_finds_the_same_graph(names, tmp_path):
+    code = EVERY_KERNEL.format(names=names.split())
     # Unoptimised code compiles several times sooner, and these tables are small.
     settings = {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0"}
-    *graphs, used = run_python(prelude + code, cwd=ROOT, env=os.environ | settings).splitlines()
-    assert used == f"['marcedes._numerics.{layer}']"
+    newer = run_python(NEWER_NUMBA + code, cwd=ROOT, env=os.environ | settings)
+    *graphs, used = newer.splitlines()
+    assert used == "['marcedes._numerics.public_layer']"
     for checked, usual in zip(graphs, run_python(code, cwd=ROOT).splitlines()[:-1], strict=True):
         checked, usual = np.array(json.loads(checked)), np.array(json.loads(usual))
         assert usual.any() and (checked != usual).sum() <= usual.sum() / 4  # rounding differs
