@@ -38,6 +38,11 @@ def pytest_itemcollected(item):
         item.add_marker("program")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest tests go first, so that no core idles while the last one ends."""
+    items.sort(key=lambda item: item.path.name not in ("test_compiling.py", "test_docs.py"))
+
+
 @pytest.fixture(scope="session")
 def program():
     """Find a system program, or skip the test."""
