@@ -16,7 +16,7 @@ from marcedes._diagnostics import (
     selection,
 )
 from marcedes._diagnostics.case import Case
-from marcedes._diagnostics.dependence import partial_strengths
+from marcedes._diagnostics.dependence import family_strengths
 from marcedes._diagnostics.directions import check_gaussian, normality_p_values, unsettled_edges
 from marcedes._diagnostics.experiments import deciding_conditions
 from marcedes._diagnostics.findings import Symptom
@@ -68,7 +68,7 @@ class Assessment(NamedTuple):
             family = np.r_[child, np.flatnonzero(dag[:, child])]
             seen = ~np.isnan(self.residuals[:, child])
             own = np.nan_to_num(self.rows[:, family][seen | (seen.sum() < 2 * len(family))])
-            sizes[family, child] = partial_strengths(own, dag[np.ix_(family, family)])[:, 0]
+            sizes[family[1:], child] = family_strengths(own)
         return sizes
 
 

@@ -94,18 +94,22 @@ def partial_correlations(correlation: np.ndarray, among: list[int]) -> np.ndarra
     return np.asarray(-precision[0] / np.sqrt(precision[0, 0] * precision.diagonal()))
 
 
-def partial_strengths(values: np.ndarray, dag: np.ndarray) -> np.ndarray:
-    """The size of each edge's correlation, given the effect's other causes."""
-    standard, sizes = standardise(values)[0], np.zeros(dag.shape)
+def family_strengths(family: np.ndarray) -> np.ndarray:
+    """The size of the first column's correlation with each later one, given the rest."""
+    standard = standardise(family)[0]
     correlation = standard.T @ standard / len(standard)
-    for child, own in enumerate(dag.T):
-        family = [child, *np.flatnonzero(own)]
-        sizes[own, child] = np.abs(partial_correlations(correlation, family)[1:])
-    return sizes
+    return np.abs(partial_correlations(correlation, [*range(len(correlation))])[1:])
 
 
 def edge_strengths(values: np.ndarray, fit: Fit) -> np.ndarray:
-    return partial_strengths(values, fit.dag) if fit.strengths is None else fit.strengths
+    """The fit's own, or else the size of each edge's correlation given the other causes."""
+    if fit.strengths is not None:
+        return fit.strengths
+    dag, sizes = fit.dag, np.zeros(fit.dag.shape)
+    for child in np.flatnonzero(dag.any(axis=0)):
+        causes = np.flatnonzero(dag[:, child])
+        sizes[causes, child] = family_strengths(values[:, [child, *causes]])
+    return sizes
 
 
 def _damped(statistic: np.ndarray, n: np.ndarray) -> np.ndarray:

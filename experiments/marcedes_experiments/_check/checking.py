@@ -75,10 +75,8 @@ def check(table: Any, graph: Any, *, seed: int = 0, **reading: Any) -> GraphChec
     arrows, (stand_ins, is_confounded) = given.directed, _hidden_causes(given)
     with single_threaded_blas():
         sample = build_sample(read, 0, seed)
-        data, symptoms = (
-            Data.from_table(sample.table),
-            examine(Problem(sample, None, seed)).symptoms,
-        )
+        data = Data.from_table(sample.table)
+        symptoms = examine(Problem(sample, None, seed)).symptoms
         model = additive_model(data)
         judge, dag = Judge(model.local_score, model.penalty), arrows | stand_ins
         for child, causes in enumerate(dag.T):

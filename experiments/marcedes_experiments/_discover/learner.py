@@ -3,18 +3,16 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from importlib.resources import files
-from importlib.resources.abc import Traversable
 from typing import Any
 
 import numpy as np
-import yaml
 
 from marcedes import Graph, Knowledge
 from marcedes._diagnostics.directions import may_be_reversed
 from marcedes._errors import InputError
 from marcedes._toolkit import Data, Facts, Fit, HasFit, facts_of, resolve_knowledge
 from marcedes_baselines._protocol import NotApplicable, fit_graph
+from marcedes_experiments._study.packaged import method_names, read_config
 from marcedes_experiments._study.plugins import resolve_method
 
 
@@ -92,9 +90,9 @@ def choose_learner(method: Any, settings: Mapping[str, Any]) -> Learner:
         return Learner(getattr(method, "__name__", "method"), method, settings)
     if not isinstance(method, str):
         raise InputError("method must be a name, a class or a function. Pass settings= beside it.")
-    configs: dict[str, Any] = dict.fromkeys(_built_in_files())
+    configs: dict[str, Any] = dict.fromkeys(method_names())
     if method in configs:
-        configs[method] = {**_built_in_config(method), **settings}
+        configs[method] = {**read_config(f"method/{method}"), **settings}
     elif "." in method:
         configs[method] = {"_target_": method, **settings}
     return learner_from_configs(method, configs)
@@ -107,20 +105,10 @@ def learner_from_configs(name: str, configs: Mapping[str, Any]) -> Learner:
 
 def overrides_of(learner: Learner) -> dict[str, Any]:
     """What a command must say, beyond the method's name, to get this learner."""
-    usual = _built_in_config(learner.name) if learner.name in _built_in_files() else {}
+    usual = read_config(f"method/{learner.name}") if learner.name in method_names() else {}
     target = {"_target_": learner.target} if learner.target not in ("", learner.name) else {}
     return {
         key: value
         for key, value in {**target, **learner.settings}.items()
         if key not in usual or repr(value) != repr(usual[key])
     }
-
-
-def _built_in_files() -> dict[str, Traversable]:
-    # Reading the files directly spares a small table Hydra's start-up time.
-    found = sorted((files("marcedes_conf") / "method").iterdir(), key=lambda file: file.name)
-    return {file.name.removesuffix(".yaml"): file for file in found if file.name.endswith(".yaml")}
-
-
-def _built_in_config(name: str) -> dict[str, Any]:
-    return dict(yaml.safe_load(_built_in_files()[name].read_text()))

@@ -99,11 +99,10 @@ def _tabulate(
         _make_gaps_a_level(roles, use, notices)
     data = _as_data(roles, loaded, options.decimal, notices)
     gaps = {} if keep_gaps else dict(zip(roles.variables, data.gaps.T, strict=True))
-    gaps |= {
-        column: column.as_written.isna() for column in (roles.group, roles.condition) if column
-    }
+    design = [column for column in (roles.group, roles.condition) if column]
+    gaps |= {column: column.as_written.isna() for column in design}
     cure = "or --exclude the columns"
-    if any(gaps[column].any() for column in (roles.group, roles.condition) if column):
+    if any(gaps[column].any() for column in design):
         cure = "or give each row a label other than a blank or NA"
     elif not keep_gaps and use.offers_imputation:
         cure = f"--impute to keep them, {cure}"

@@ -8,16 +8,15 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from importlib.resources import files
 from typing import Any, TypeVar
 
 import pandas as pd
-import yaml
 
 from marcedes import Graph
 from marcedes_experiments._datasets.scenarios import Scenario
 from marcedes_experiments._datasets.seeds import canonical
 from marcedes_experiments._study.design import Draw, Run, shown_facts
+from marcedes_experiments._study.packaged import read_config
 from marcedes_experiments._study.plugins import resolve_method
 from marcedes_experiments._study.records import Record, matrix_of, stored_graph
 from marcedes_experiments._study.sources import is_built_in
@@ -90,7 +89,7 @@ def _facts_in_format_1(row: Mapping[Any, Any], nodes: Any) -> dict[str, Any]:
     """From the config's method of that name, or else ours. Only our own code is loaded."""
     name, settings = row["name"], dict(json.loads(row["settings"] or "{}"))
     if not isinstance(node := isinstance(nodes, dict) and nodes.get(name), dict):
-        node = yaml.safe_load((files("marcedes_conf") / "method" / f"{name}.yaml").read_bytes())
+        node = read_config(f"method/{name}")
     if not is_built_in(str(node.get("_target_"))):
         return {}
     plugin = resolve_method(name, {name: node}, check=False)

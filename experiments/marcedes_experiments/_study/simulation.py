@@ -2,18 +2,19 @@
 
 import warnings
 from functools import cache
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import yaml
 
 from marcedes import Graph
 from marcedes._errors import InputError, suggestion
 from marcedes._toolkit import check_number
 from marcedes_experiments._datasets.scenarios import SCENARIO_KEYS, build_scenarios
+from marcedes_experiments._study.packaged import read_config
 from marcedes_experiments._study.plugins import resolve_code
+
+_read_config = cache(read_config)
 
 
 def simulate(
@@ -80,11 +81,6 @@ def _named_scenario(name: str) -> dict[str, Any]:
     if not isinstance(name, str) or name not in study["scenarios"]:
         raise InputError(f"Unknown scenario {name!r}. {suggestion(name, study['scenarios'])}")
     return {key: study[key] for key in SCENARIO_KEYS if key in study} | study["scenarios"][name]
-
-
-@cache
-def _read_config(name: str) -> dict[str, Any]:
-    return yaml.safe_load((files("marcedes_conf") / f"{name}.yaml").read_text())
 
 
 def _plain(value: Any) -> Any:
