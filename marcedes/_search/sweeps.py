@@ -1,6 +1,7 @@
 """One Markov chain over orders: sweeps at given temperatures, and the graphs that they reach."""
 
 from collections.abc import Iterable
+from time import perf_counter
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from marcedes._search.samples import Sample
 from marcedes._search.scorer import Scorer
 from marcedes._search.tasks import INSERT, LOAD, REVERSE, SETTLE, new_chain, perform
 
-_WORK_BETWEEN_INTERRUPTS = 100_000
+# A kernel cannot be interrupted, and a move takes microseconds or a tenth of a second. So batches
+# of moves are sized by the clock. Their size does not change the result.
+_FIRST_BATCH, _BATCH_SECONDS = 4, 0.02
 
 
 def run_chain(
@@ -25,13 +28,16 @@ def run_chain(
     give_up = GIVE_UP_PENALTIES * scorer.penalty + GIVE_UP_PER_ROW * scorer.rows
     chain = new_chain(start, scorer.space.most_parents, give_up)
     state, everyone = chain.state, np.arange(p, dtype=np.int16)[:, None]
-    at_a_time = max(1, _WORK_BETWEEN_INTERRUPTS // (p + scorer.rows // 10))
+    at_a_time: dict[int, int] = {}
 
     def do(task: int, variables: np.ndarray, uniforms: np.ndarray, temperature: float) -> float:
-        for first in range(0, len(variables), at_a_time):
+        while len(variables):
             stop_if_interrupted()
-            batch = variables[first : first + at_a_time]
+            size, began = at_a_time.get(task, _FIRST_BATCH), perf_counter()
+            batch, variables = variables[:size], variables[size:]
             total = perform(score, cache, chain, task, batch, uniforms, temperature)
+            affordable = len(batch) * _BATCH_SECONDS / (perf_counter() - began + 1e-9)
+            at_a_time[task] = max(1, min(8 * size, int(affordable)))
         return total
 
     def settled() -> Sample:

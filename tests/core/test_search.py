@@ -123,3 +123,16 @@ def test_neither_threads_nor_a_cache_that_keeps_filling_change_a_result(monkeypa
     assert fit(n_jobs=2) == expected
     monkeypatch.setattr(scorer_module, "new_cache", small_cache)
     assert fit() == expected
+
+
+def test_the_speed_of_the_machine_does_not_change_a_result(monkeypatch):
+    X = simulate(100, 8)[0]
+
+    def fit(batch, seconds):
+        monkeypatch.setattr(sweeps, "_FIRST_BATCH", batch)
+        monkeypatch.setattr(sweeps, "_BATCH_SECONDS", seconds)
+        scorer = bic_scorer(X)
+        ends = driver().anneal(scorer)
+        return best_of(ends).score, driver().average(scorer, ends).tolist()
+
+    assert fit(batch=1, seconds=0) == fit(batch=10**6, seconds=10**6)
