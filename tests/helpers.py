@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 from hypothesis import strategies
 
 from marcedes_experiments._datasets.simulated import Simulation
@@ -72,6 +73,14 @@ def wait_until(condition, seconds=120):
     while not condition():
         assert time.monotonic() < deadline, "the awaited state never came"
         time.sleep(0.05)
+
+
+def is_dead(pid):
+    """A killed orphan keeps its pid until init reaps it, which a container's may never do."""
+    try:
+        return psutil.Process(pid).status() in (psutil.STATUS_ZOMBIE, psutil.STATUS_DEAD)
+    except psutil.NoSuchProcess:
+        return True
 
 
 def assert_refused(outcome, *words):

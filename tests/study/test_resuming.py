@@ -12,14 +12,7 @@ import pytest
 
 from marcedes import InputError
 from marcedes_experiments._study.lock import locked
-from tests.helpers import COMMAND, ROOT, assert_refused, wait_until
-
-
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
+from tests.helpers import COMMAND, ROOT, assert_refused, is_dead, wait_until
 
 
 @pytest.mark.slow
@@ -61,7 +54,7 @@ def test_a_stopped_study_resumes_to_the_same_table_and_leaves_no_worker(lab, sto
     workers = psutil.Process(process.pid).children(recursive=True)
     process.send_signal(stop)
     assert b"Traceback" not in process.communicate()[1] and process.returncode != 0
-    wait_until(lambda: all(map(is_gone, workers)), 20)
+    wait_until(lambda: all(is_dead(worker.pid) for worker in workers), 20)
     stored, before = len(lab.records()), len(lab.calls())
     assert workers and stored < 8
     lab.study(["counted"], *options)
@@ -77,7 +70,7 @@ def test_a_worker_stuck_in_native_code_dies_with_its_study(lab):
     process.kill()
     process.wait()
     assert workers
-    wait_until(lambda: all(map(is_gone, workers)), 20)
+    wait_until(lambda: all(is_dead(worker.pid) for worker in workers), 20)
 
 
 def test_a_cut_off_record_is_made_again_and_a_newer_one_is_left_alone(lab):

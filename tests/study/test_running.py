@@ -3,10 +3,9 @@ import subprocess
 import sys
 
 import pandas as pd
-import psutil
 import pytest
 
-from tests.helpers import COMMAND, chain_table, wait_until
+from tests.helpers import COMMAND, chain_table, is_dead, wait_until
 
 
 def test_a_faulty_method_costs_its_own_run_alone(lab):
@@ -18,7 +17,7 @@ def test_a_faulty_method_costs_its_own_run_alone(lab):
     words = ["no luck", "signal 11", "SystemExit", "changed its input", "shape", "NaN"]
     for method, word in zip(faulty, words, strict=True):
         assert word in runs.loc[method, "message"] and f"error: {method} (" in outcome.err
-    assert not psutil.pid_exists(int((lab.folder / "hanging").read_text()))
+    wait_until(lambda: is_dead(int((lab.folder / "hanging").read_text())), 20)
     tracebacks = [json.loads(p.read_text())["record"].get("traceback", "") for p in lab.records()]
     assert any("in raises" in t for t in tracebacks) and any("in crashes" in t for t in tracebacks)
     summary = pd.read_csv(lab.folder / "out/summary.csv")
