@@ -101,11 +101,14 @@ def test_knowledge_may_be_a_dict_an_object_or_a_file(cli):
     Path("known.yaml").write_text(json.dumps(known))
     keys = set()
     for given in (known, Knowledge(**known), "known.yaml", Path("known.yaml")):
-        for where in ("knowledge", "method.told.knowledge"):
-            run = study(data=data, **{where: given}).run()
-            assert run.diagnostics["knowledge"]["tiers"] == [[2], [0, 1]]
+        for key in ("knowledge", "method.order_search.knowledge"):
+            results = study("order_search", data=data, **{key: given})
+            run = results.run(method="order_search")
+            assert run.estimate.directed[2].any() and not run.estimate.directed[:, 2].any()
             keys.add(run.row["key"])
     assert len(keys) == 1
+    for given in ({"knowledge": known}, {"method.told.knowledge": Knowledge(**known)}):
+        assert study(data=data, **given).run().diagnostics["knowledge"]["tiers"] == [[2], [0, 1]]
     Path("known.yaml").write_text("sources: [c]")
     with pytest.warns(UserWarning, match="No knowledge can be given to 'empty'"):
         results = study("empty", "direct_lingam", data=data, knowledge="known.yaml")
@@ -118,9 +121,17 @@ def test_knowledge_may_be_a_dict_an_object_or_a_file(cli):
     assert_refused(outcome, "method.order_search.knowledge", "x99")
 
 
-def test_a_users_own_setting_may_be_called_knowledge(tmp_path):
-    (tmp_path / "gains.py").write_text(
-        "def fit(X, knowledge):\n    return knowledge['gain'] * X[:5] * 0\n"
+@pytest.mark.parametrize("given", [{"gain": 2}, {"sources": [0]}, "told.py"])
+def test_a_users_own_setting_called_knowledge_arrives_as_written(tmp_path, given):
+    (tmp_path / "reads.py").write_text(
+        f"def fit(X, knowledge):\n    assert knowledge == {given!r}\n    return X[:5] * 0\n"
     )
-    method = {"own": {"_target_": "gains.fit", "knowledge": {"gain": 2}}}
+    method = {"own": {"_target_": "reads.fit", "knowledge": given}}
     assert list(run_study(methods=["own"], method=method, **SMALL).runs["status"]) == ["ok"]
+
+
+def test_a_metric_may_share_its_name_with_a_key_that_is_no_column():
+    metrics = dict.fromkeys(("lags", "targets", "conditions"), lambda estimate, truth: 7)
+    assert list(study(metrics=metrics, report=True).runs[list(metrics)].iloc[0]) == [7, 7, 7]
+    with pytest.raises(InputError, match=r"metric\.conditions: runs\.csv has a column"):
+        study(metrics=metrics, sweep={"conditions": [2, 3]})

@@ -14,17 +14,23 @@ from marcedes_experiments._reading.knowledge_file import read_knowledge
 from marcedes_experiments._text import single_spaced
 
 _KEYS = [field.name for field in fields(Knowledge)]
+# It tells a Knowledge from a dict that a user's method expects to get as it was written.
+_TAG = {"_target_": "marcedes.Knowledge"}
 
 
 def as_setting(knowledge: Knowledge) -> dict[str, Any]:
     """Plain data, so that a run's key follows what is known and not where it was written."""
-    return {key: value for key, value in asdict(knowledge).items() if value}
+    return _TAG | {key: value for key, value in asdict(knowledge).items() if value}
 
 
 def is_knowledge(given: object) -> bool:
-    if isinstance(given, str):
-        return Path(given).expanduser().is_file()
-    return isinstance(given, Mapping) and given.keys() <= set(_KEYS)
+    return isinstance(given, Mapping) and _TAG.items() <= given.items()
+
+
+def untagged(given: Any) -> Any:
+    if not is_knowledge(given):
+        return given
+    return {key: value for key, value in given.items() if key not in _TAG}
 
 
 def read_setting(key: str, given: Any, scenarios: Sequence[Scenario]) -> dict[str, Any]:
@@ -34,7 +40,7 @@ def read_setting(key: str, given: Any, scenarios: Sequence[Scenario]) -> dict[st
     try:
         if isinstance(given, str):
             given = as_setting(read_knowledge(Path(given).expanduser(), list(map(str, names))))
-        if not isinstance(given, Mapping):
+        if not isinstance(given := untagged(given), Mapping):
             raise InputError("Give a file, or keys such as {tiers: [[age], [pay]]}.")
         for unknown in given.keys() - set(_KEYS):
             raise InputError(f"Unknown key {unknown!r}. {suggestion(unknown, _KEYS)}")
@@ -50,11 +56,10 @@ def with_knowledge(
     settings: Mapping[str, Any], dataset: DataSet, scenario: Scenario
 ) -> Mapping[str, Any]:
     """What it says of other scenarios' variables, or of columns that were left out, is skipped."""
-    given = settings.get("knowledge")
-    if not (isinstance(given, Mapping) and is_knowledge(given)):
+    if not is_knowledge(given := settings.get("knowledge")):
         return settings
     skips = scenario.source.names(scenario.p) is not None
-    knowledge = _about(Knowledge(**given), dataset.names, skips)
+    knowledge = _about(Knowledge(**untagged(given)), dataset.names, skips)
     resolve_knowledge(knowledge, dataset.names)
     return {**settings, "knowledge": knowledge}
 

@@ -11,7 +11,6 @@ from typing import Any, Self
 import numpy as np
 
 from marcedes._errors import InputError, suggestion
-from marcedes_experiments._datasets.scenarios import SCENARIO_KEYS
 from marcedes_experiments._study.design import Draw
 from marcedes_experiments._study.plugins import resolve_code
 from marcedes_experiments._study.records import Record, graph_in
@@ -31,10 +30,10 @@ class OwnMetric:
     node: dict[str, Any]  # as config.yaml shows it
 
     @classmethod
-    def from_config(cls, name: str, node: Any) -> Self:
+    def from_config(cls, name: str, node: Any, varied: Sequence[str]) -> Self:
         key = f"metric.{name}"
         # Release 0.2 had no column sid, so a config may define its own, in the place of ours.
-        if name in {*FIXED_COLUMNS, *SCENARIO_KEYS} - {"sid"} or not name.isidentifier():
+        if name in {*FIXED_COLUMNS, *varied} - {"sid"} or not name.isidentifier():
             raise InputError(
                 f"{key}: runs.csv has a column of that name, or it is not one word. Rename it."
             )

@@ -12,7 +12,7 @@ from marcedes._toolkit import check_number
 from marcedes_experiments._datasets.scenarios import Scenario, build_scenarios
 from marcedes_experiments._datasets.seeds import canonical
 from marcedes_experiments._study.design import Draw, Method, Run, shown_facts
-from marcedes_experiments._study.knowledge import is_knowledge, read_setting
+from marcedes_experiments._study.knowledge import is_knowledge, read_setting, untagged
 from marcedes_experiments._study.plugins import Plugin, as_list, resolve_code, resolve_method
 
 MAX_RUNS = 1_000_000
@@ -52,6 +52,12 @@ def plan(configs: Sequence[Config], unswept: Config | None = None) -> Plan:
 
 def method_names(config: Config) -> list[Any]:
     return as_list(config["methods"])
+
+
+def varied_keys(draws: Iterable[Draw]) -> list[str]:
+    """The keys that differ between scenarios. Each is a column of runs.csv."""
+    scenarios = {id(draw.scenario): draw.scenario for draw in draws}.values()
+    return varying(scenario.settings for scenario in scenarios)
 
 
 def varying(settings: Iterable[Mapping[str, Any]]) -> list[str]:
@@ -159,12 +165,12 @@ def _knowing(name: str, config: Config, scenarios: list[Scenario]) -> Plugin:
     if given is None or "knowledge" not in plugin.defaults:
         return plugin
     if own is not None and not plugin.built_in and not is_knowledge(own):
-        return plugin  # a setting of the user's own, which only shares the name
+        return plugin  # a user's code reads its own settings itself
     known = read_setting(
         "knowledge" if own is None else f"method.{name}.knowledge", given, scenarios
     )
     plugin = resolve_method(name, {name: {**config["method"][name], "knowledge": known}})
-    return replace(plugin, shown={"knowledge": given})
+    return replace(plugin, shown={"knowledge": untagged(given)})
 
 
 def _variant(name: str, plugin: Plugin, variants: list[Plugin], unswept: Config) -> Method:

@@ -15,7 +15,7 @@ from marcedes_experiments._study.execution import Execution
 from marcedes_experiments._study.identify import identify
 from marcedes_experiments._study.older_formats import under_former_recipes
 from marcedes_experiments._study.own_metrics import OwnMetric
-from marcedes_experiments._study.planning import method_names, plan
+from marcedes_experiments._study.planning import method_names, plan, varied_keys
 from marcedes_experiments._study.plugins import absent_libraries, as_list, with_defaults
 from marcedes_experiments._study.runs_table import read_runs
 from marcedes_experiments._study.sources import undisturbed
@@ -56,7 +56,8 @@ class Study:
             draws, runs = plan(configs, sweep.unswept)
             is_held = partial(_is_held, runs=runs, base=config["base"], out=execution.out)
             draws, runs = under_former_recipes(draws, runs, is_held)
-            metrics = [OwnMetric.from_config(str(k), node) for k, node in config["metric"].items()]
+            varied, nodes = varied_keys(draws), config["metric"].items()
+            metrics = [OwnMetric.from_config(str(name), node, varied) for name, node in nodes]
             base = None if config["base"] is None else Base.open(str(config["base"]), draws, runs)
             documents = [_document(each, metrics, base) for each in configs]
         known = config["method"] | documents[0]["method"]

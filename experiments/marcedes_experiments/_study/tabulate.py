@@ -13,7 +13,7 @@ from marcedes_experiments._study.design import Draw, Run
 from marcedes_experiments._study.observer import Observer
 from marcedes_experiments._study.older_formats import fill_in_rates
 from marcedes_experiments._study.own_metrics import add_own_metrics, as_number
-from marcedes_experiments._study.planning import varying
+from marcedes_experiments._study.planning import varied_keys
 from marcedes_experiments._study.records import Record, one_line, summary_of
 from marcedes_experiments._study.runs_table import (
     FIXED_COLUMNS,
@@ -34,8 +34,7 @@ def tabulate(
     study: Study, finished: Mapping[str, Finished], store: Store, observer: Observer
 ) -> pd.DataFrame:
     """One row a run, in the design's order, whatever order they ended in."""
-    scenarios = {id(draw.scenario): draw.scenario for draw in study.draws}.values()
-    varied = varying(scenario.settings for scenario in scenarios)
+    varied = varied_keys(study.draws)
     rows = [_row(run, finished[run.key]) for run in study.runs]
     settings = [*varied, *dict.fromkeys(k for run in study.runs for k in _swept(run))]
     draws: list[Draw] = [*study.runs]
