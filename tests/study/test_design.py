@@ -100,15 +100,20 @@ def test_knowledge_may_be_a_dict_an_object_or_a_file(cli):
     known, data = {"tiers": [["c"], ["a", "b"]]}, {"table": "table.csv"}
     Path("known.yaml").write_text(json.dumps(known))
     keys = set()
-    for given in (known, Knowledge(**known), "known.yaml", Path("known.yaml")):
+    forms = known, Knowledge(**known), "known.yaml", Path("known.yaml")
+    for given in forms:
         for key in ("knowledge", "method.order_search.knowledge"):
             results = study("order_search", data=data, **{key: given})
             run = results.run(method="order_search")
             assert run.estimate.directed[2].any() and not run.estimate.directed[:, 2].any()
             keys.add(run.row["key"])
     assert len(keys) == 1
-    for given in ({"knowledge": known}, {"method.told.knowledge": Knowledge(**known)}):
-        assert study(data=data, **given).run().diagnostics["knowledge"]["tiers"] == [[2], [0, 1]]
+    keys.clear()
+    for key, given in [*(("knowledge", f) for f in forms), ("method.told.knowledge", forms[1])]:
+        run = study(data=data, **{key: given}).run()
+        assert run.diagnostics["knowledge"]["tiers"] == [[2], [0, 1]]
+        keys.add(run.row["key"])
+    assert len(keys) == 1
     Path("known.yaml").write_text("sources: [c]")
     with pytest.warns(UserWarning, match="No knowledge can be given to 'empty'"):
         results = study("empty", "direct_lingam", data=data, knowledge="known.yaml")
